@@ -1,0 +1,2 @@
+metergate_library(tables metering)
+metergate_data(tables data/*.toml)

@@ -1,0 +1,1 @@
+metergate_test(base_test base)

@@ -1,0 +1,1 @@
+metergate_library(test_support base GTest::gmock)
