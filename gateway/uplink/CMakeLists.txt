@@ -1,0 +1,1 @@
+metergate_library(uplink wire spdlog::spdlog)
