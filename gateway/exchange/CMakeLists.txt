@@ -1,0 +1,2 @@
+find_package(pugixml REQUIRED)
+metergate_library(exchange metering pugixml::pugixml)
