@@ -16,7 +16,7 @@ template <class Integer>
 Integer divide_halves_away(const Integer& dividend, const Integer& divisor) {
   const Integer rest = dividend % divisor;
   const Integer size = rest < 0 ? Integer(-rest) : rest;
-  const Integer quotient = dividend / divisor;
+  Integer quotient = dividend / divisor;
   if (size < divisor - size) return quotient;
   return quotient + (dividend < 0 ? -1 : 1);
 }
