@@ -1,0 +1,1 @@
+metergate_library(meter link metering)

@@ -1,0 +1,1 @@
+metergate_data(models *.toml)
