@@ -1,0 +1,1 @@
+metergate_test(sim_test sim)
