@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "gateway/base/toml_section.hpp"
+#include "gateway/receiver/database.hpp"
+#include "gateway/wire/broker.hpp"
+
+namespace metergate::receiver {
+
+struct Config {
+  wire::Broker broker;
+  std::filesystem::path sqlite_file;  // one of these two is empty
+  std::string postgres_url;           // may hold a password: never print it
+};
+
+// Reads receiver.toml. Throws InputError.
+Config read_config(const TomlSection& file);
+
+// Opens it, creating it if need be, with its tables up to date.
+std::unique_ptr<Database> open_database(const Config& config);
+
+}  // namespace metergate::receiver
