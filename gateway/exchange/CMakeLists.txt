@@ -1,2 +1,2 @@
 find_package(pugixml REQUIRED)
-metergate_library(exchange metering pugixml::pugixml)
+metergate_library(exchange billing pugixml::pugixml nlohmann_json::nlohmann_json)
