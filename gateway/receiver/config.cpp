@@ -1,16 +1,21 @@
 #include "gateway/receiver/config.hpp"
 
 #include "gateway/receiver/schema.hpp"
+#include "gateway/wire/topics.hpp"
 
 namespace metergate::receiver {
 
 Config read_config(const TomlSection& file) {
   auto keys = wire::broker_keys();
-  keys.emplace_back("database");
+  keys.insert(keys.end(), {"database", "group"});
   file.allow(keys);
   Config config{.broker = wire::read_broker(file)};
   // Until the broker notices that a receiver is dead, it goes on giving it a share of the load.
   if (!file.has("keepalive_s")) config.broker.keepalive = 30s;
+  config.group = file.text("group").value_or(config.group);
+  if (!wire::is_gateway_id(config.group)) {
+    file.fail("group", "group must be one word of up to 64 Latin letters and digits");
+  }
 
   const std::string database = file.required("database", &TomlSection::text);
   if (database.find("://") == std::string::npos) {

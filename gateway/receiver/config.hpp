@@ -12,6 +12,7 @@ namespace metergate::receiver {
 
 struct Config {
   wire::Broker broker;
+  std::string group = "metergate";    // the receivers of one group share the load
   std::filesystem::path sqlite_file;  // one of these two is empty
   std::string postgres_url;           // may hold a password: never print it
 };

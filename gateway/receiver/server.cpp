@@ -40,7 +40,7 @@ class Server {
     Intake intake(db);
     wire::Connection connection(config_.broker,
                                 fmt::format("metergate-receiver:{:016x}", wire::random_number()),
-                                {fmt::format("$share/metergate/{}+", wire::kUpPrefix)});
+                                {fmt::format("$share/{}/{}+", config_.group, wire::kUpPrefix)});
     bool announced = false;
     Instant commands_checked;
     while (!stop_ && connection.state() != State::kDown) {

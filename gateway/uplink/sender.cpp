@@ -68,10 +68,8 @@ std::vector<std::string> Sender::poll(Moment now) {
     if (state_ == State::kGreeting) greet(now);
     store_error_.clear();
   } catch (const std::exception& error) {
-    // Whatever is still in the queue goes again. The centre takes a repeat in its stride.
     store_error_ = fmt::format("cannot work on the upload queue: {}", error.what());
     store_retry_ = now + kStorePause;
-    forget_progress();
   }
   return std::exchange(payloads_, {});
 }
@@ -92,6 +90,7 @@ std::string Sender::problem() const {
 
 void Sender::forget_progress() {
   window_ = {};
+  settled_ = {};
   last_taken_ = 0;
   draining_ = true;
 }
@@ -143,12 +142,16 @@ void Sender::send(Moment now) {
   std::ranges::move(window_.take_payloads(), std::back_inserter(payloads_));
 }
 
+// What the store fails to take stays in `settled_`, for the next try.
 void Sender::settle() {
-  const Settled settled = window_.take_settled();
-  if ((settled.committed.empty() && settled.refused.empty()) || !same_incarnation()) return;
-  if (!settled.committed.empty()) outbox_.acknowledge(settled.committed);
-  for (const auto& [sequence, reason] : settled.refused) outbox_.set_aside(sequence, reason);
-  if (!settled.refused.empty()) draining_ = true;
+  window_.take_settled(settled_);
+  if ((settled_.committed.empty() && settled_.refused.empty()) || !same_incarnation()) return;
+  for (; !settled_.refused.empty(); settled_.refused.erase(settled_.refused.begin())) {
+    outbox_.set_aside(settled_.refused.front().sequence, settled_.refused.front().reason);
+    draining_ = true;  // for the event that this raises
+  }
+  if (!settled_.committed.empty()) outbox_.acknowledge(settled_.committed);
+  settled_ = {};
 }
 
 void Sender::fill(Moment now) {
@@ -171,9 +174,10 @@ bool Sender::add_batch(const std::vector<metering::Outgoing>& records) {
   std::vector<std::int64_t> sent;
   std::vector<Settled::Refused> unfit;
   std::size_t bytes = 0;
+  std::int64_t last = last_taken_;
   for (const auto& [sequence, record] : records) {
     if (bytes >= kBatchBytes) break;
-    last_taken_ = sequence;
+    last = sequence;
     std::string body = wire::encode_record(record);
     // The broker would drop the connection rather than pass it on to be refused.
     if (body.size() > wire::kMostRecordBytes) {
@@ -190,7 +194,8 @@ bool Sender::add_batch(const std::vector<metering::Outgoing>& records) {
   upload.set_number(++batches_);
   wire::pack(encoded, upload);
   window_.add(std::move(upload), std::move(sent), std::move(unfit));
-  return last_taken_ == records.back().sequence;
+  last_taken_ = last;
+  return last == records.back().sequence;
 }
 
 }  // namespace metergate::uplink

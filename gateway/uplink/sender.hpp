@@ -28,7 +28,6 @@ class Sender {
   std::vector<std::string> poll(Moment now);
   Moment next_poll() const;
 
-  bool welcomed() const { return state_ == State::kSending; }
   std::uint64_t receipts() const { return receipts_; }
   std::string problem() const;  // empty when all is well
 
@@ -50,6 +49,7 @@ class Sender {
   std::mt19937_64 random_;
   Retry retry_;
   Window window_;
+  Settled settled_;
   Gathering gathering_;
   std::vector<std::string> payloads_;
 

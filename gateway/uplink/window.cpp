@@ -78,14 +78,12 @@ std::vector<std::string> Window::take_payloads() {
   return payloads;
 }
 
-Settled Window::take_settled() {
-  Settled settled;
+void Window::take_settled(Settled& settled) {
   for (; !batches_.empty() && batches_.front().answered; batches_.pop_front()) {
     const Settled& fate = batches_.front().fate;
     std::ranges::copy(fate.committed, std::back_inserter(settled.committed));
     std::ranges::copy(fate.refused, std::back_inserter(settled.refused));
   }
-  return settled;
 }
 
 }  // namespace metergate::uplink

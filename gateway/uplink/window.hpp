@@ -66,7 +66,7 @@ class Window {
 
   // Only from the head of the queue. Were a later record dropped while an earlier one stayed, the
   // earlier would be sent alone in the next session, and would count as the later of the two.
-  Settled take_settled();
+  void take_settled(Settled& settled);
 
  private:
   struct Batch {

@@ -231,7 +231,8 @@ void Connection::check(int code, int system_error) {
   } else if (code == MOSQ_ERR_ERRNO && system_error == ECONNREFUSED) {
     fail("connection refused; check that the broker runs, and its port");
   } else if (state_ == State::kConnecting &&
-             (code == MOSQ_ERR_CONN_LOST || system_error == ECONNRESET || system_error == EPIPE)) {
+             (code == MOSQ_ERR_CONN_LOST || system_error == ECONNRESET || system_error == EPIPE ||
+              system_error == EPROTO)) {
     fail("it closed the connection; check mqtt:// or mqtts://, cert_file and the broker's log");
   } else if (code == MOSQ_ERR_ERRNO) {
     fail(system_text(system_error) + "; check the network");

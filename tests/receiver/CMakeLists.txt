@@ -1,0 +1,1 @@
+metergate_test(receiver_test receiver uplink)

@@ -1,0 +1,1 @@
+metergate_test(uplink_test uplink)
