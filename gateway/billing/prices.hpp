@@ -13,6 +13,8 @@ namespace metergate::billing {
 // Millionths of a rouble for a MWh or a MW, without VAT.
 using Price = std::int64_t;
 inline constexpr int kPriceDecimals = 6;
+inline constexpr Price kMostPrice =
+    1'000'000'000'000'000;  // a billion roubles keeps sums in 64 bits
 
 // Exactly one of the three is given.
 struct Rate {

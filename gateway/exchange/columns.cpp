@@ -17,28 +17,6 @@ std::optional<std::string> zone_in(const Words& words) {
   return std::nullopt;
 }
 
-// Latin and Cyrillic A and P look alike, and both are typed.
-std::optional<Channel> channel_in(const Words& words) {
-  if (words.has({"a+", "а+", "p+", "р+"})) return Channel::kActiveImport;
-  if (words.has({"a-", "а-", "p-", "р-"})) return Channel::kActiveExport;
-  if (words.has({"r+", "q+"})) return Channel::kReactiveImport;
-  if (words.has({"r-", "q-"})) return Channel::kReactiveExport;
-  const bool out = words.has({"export*", "lead*", "отдач*", "генерац*", "экспорт*"});
-  if (words.has({"reactive", "kvar*", "varh", "mvar*", "реакт*", "квар", "кварч", "мвар*"})) {
-    return out ? Channel::kReactiveExport : Channel::kReactiveImport;
-  }
-  if (out) return Channel::kActiveExport;
-  if (words.has({"import*", "прием*"})) return Channel::kActiveImport;
-  return std::nullopt;
-}
-
-std::optional<int> power_unit(const Words& words) {
-  if (words.has({"kw", "kvar", "квт", "квар"})) return 9;
-  if (words.has({"mw", "mvar", "мвт", "мвар"})) return 12;
-  if (words.has({"w", "вт"})) return 6;
-  return std::nullopt;
-}
-
 std::optional<ValueColumn> value_column(const Words& words, std::size_t index) {
   ValueColumn column{.index = index, .channel = channel_in(words)};
   column.is_register = words.has({"register*", "reading*", "показани*"});
@@ -86,6 +64,28 @@ bool take_time_column(Columns& columns, const Words& words, std::size_t index) {
 
 }  // namespace
 
+// Latin and Cyrillic A and P look alike, and both are typed.
+std::optional<Channel> channel_in(const Words& words) {
+  if (words.has({"a+", "а+", "p+", "р+"})) return Channel::kActiveImport;
+  if (words.has({"a-", "а-", "p-", "р-"})) return Channel::kActiveExport;
+  if (words.has({"r+", "q+"})) return Channel::kReactiveImport;
+  if (words.has({"r-", "q-"})) return Channel::kReactiveExport;
+  const bool out = words.has({"export*", "lead*", "отдач*", "генерац*", "экспорт*"});
+  if (words.has({"reactive", "kvar*", "varh", "mvar*", "реакт*", "квар", "кварч", "мвар*"})) {
+    return out ? Channel::kReactiveExport : Channel::kReactiveImport;
+  }
+  if (out) return Channel::kActiveExport;
+  if (words.has({"import*", "прием*"})) return Channel::kActiveImport;
+  return std::nullopt;
+}
+
+std::optional<int> power_unit(const Words& words) {
+  if (words.has({"kw", "kvar", "квт", "квар"})) return 9;
+  if (words.has({"mw", "mvar", "мвт", "мвар"})) return 12;
+  if (words.has({"w", "вт"})) return 6;
+  return std::nullopt;
+}
+
 std::optional<int> energy_unit(const Words& words) {
   if (words.has({"kwh", "kw h", "kvarh", "kvar h", "квтч*", "квт ч*", "кварч", "квар ч*"}))
     return 9;
@@ -126,7 +126,6 @@ Columns columns_of(const Sheet& sheet, std::size_t row) {
 }
 
 std::optional<Columns> find_header(const Sheet& sheet, bool any_values) {
-  constexpr std::size_t kMostTitleRows = 100;
   std::optional<Columns> found;
   for (std::size_t row = 0; row < std::min(sheet.rows(), kMostTitleRows); ++row) {
     const char first = sheet.cell(row, sheet.first_filled(row)).front();

@@ -12,6 +12,8 @@
 // What the header of a table in rows says about its columns.
 namespace metergate::exchange {
 
+inline constexpr std::size_t kMostTitleRows = 100;
+
 struct ValueColumn {
   std::size_t index = 0;
   std::optional<Channel> channel;  // nothing if the header leaves it open
@@ -43,6 +45,9 @@ std::optional<Columns> find_header(const Sheet& sheet, bool any_values);
 
 // Decimals of a MicroWh in the unit that the words name, if they name one.
 std::optional<int> energy_unit(const Words& words);
+std::optional<int> power_unit(const Words& words);  // for an hour
+
+std::optional<Channel> channel_in(const Words& words);
 
 // "day" for "День", nothing for the total, "t1" for "Тариф 1"; other names in lower case.
 std::string zone_name(std::string_view written);

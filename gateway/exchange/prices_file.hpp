@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "gateway/billing/prices.hpp"
+
+namespace metergate::exchange {
+
+// The bytes of a file that a price list names, by the name as it is written there.
+using FetchFile = std::function<std::string(const std::string& name)>;
+
+// A month's price list in TOML. Hourly rates are in Moscow time, and the plan in the site's.
+// Throws InputError.
+billing::Prices read_prices(std::string bytes, const std::string& name, const TimeZone& site,
+                            const FetchFile& fetch);
+
+// The same from disk, with further files relative to this one.
+billing::Prices load_prices(const std::string& path, const TimeZone& site);
+
+}  // namespace metergate::exchange
