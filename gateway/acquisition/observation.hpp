@@ -67,8 +67,8 @@ struct CaughtUp {
   Hour until;
 };
 
-// This meter's profile cannot be used, so nothing should wait for it. It is asked again daily and
-// when the meter is replaced; a later CaughtUp ends this state.
+// This meter's profile cannot be used, so nothing should wait for it. It is asked again, daily at
+// least, and when the meter is replaced; a later CaughtUp ends this state.
 struct NoProfile {
   std::string meter;
   std::string reason;

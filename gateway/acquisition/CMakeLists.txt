@@ -1,0 +1,1 @@
+metergate_library(acquisition modbus_driver mercury_driver)
