@@ -1,0 +1,1 @@
+metergate_test(analysis_test analysis)
