@@ -46,7 +46,7 @@ Duration AbbProfile::search(Time now) {
   const std::int64_t asked = forwards_ ? all.ended_by(*start_ - 1us) + 1 : all.ended_by(*start_);
   // A meter installed on a boundary has a snapshot of that moment too.
   oldest_ = std::max(all.first() - (all.cut_short(all.first()) ? 0 : 1),
-                                       all.newest() - meter_.spec().abb_depth + 1);
+                     all.newest() - meter_.spec().abb_depth + 1);
   cursor_ = forwards_ ? std::max(asked, oldest_) : std::min(asked, all.newest());
   const auto age = (all.newest() - std::min(std::max(asked, oldest_), all.newest())) * all.period();
   return std::min<Duration>(meter_.spec().abb_search * (1 + age / (30 * 24h)), 60s);

@@ -76,7 +76,8 @@ std::string ControlSocket::send(const std::filesystem::path& path, const std::st
   if (!fd) throw Failure("no simulator listens on {}: {}", path.string(), last_error());
   send_line(fd.get(), line);
   const auto answer = receive_line(fd.get(), 60);
-  if (!answer || answer->empty()) throw Failure("the simulator on {} gave no answer", path.string());
+  if (!answer || answer->empty())
+    throw Failure("the simulator on {} gave no answer", path.string());
   if (answer->starts_with(kErrorMark)) throw InputError("{}", answer->substr(kErrorMark.size()));
   return *answer;
 }

@@ -50,12 +50,37 @@ enum class FaultKind : std::uint8_t {
   kIncompleteRecords,  // Mercury: marked incomplete. ABB: marked doubtful
   kOffGridRecords,     // stamped early [minutes, 1]
 };
-inline constexpr Names<FaultKind, 31> kFaultNames{
-    {"echo", "stale-bytes", "vanish", "silence", "late-reply", "stray-zero", "bursts", "bad-crc",
-     "truncated", "refuse-gaps", "short-reads", "device-error", "zero-register", "jump", "wrap",
-     "sentinel", "all-ones", "max-integer", "infinity", "supply-loss", "stuck-register",
-     "lost-phase", "open-ct", "reversed-ct", "voltage", "step-back", "replacement", "clock-step",
-     "stale-records", "incomplete-records", "off-grid-records"}};
+inline constexpr Names<FaultKind, 31> kFaultNames{{"echo",
+                                                   "stale-bytes",
+                                                   "vanish",
+                                                   "silence",
+                                                   "late-reply",
+                                                   "stray-zero",
+                                                   "bursts",
+                                                   "bad-crc",
+                                                   "truncated",
+                                                   "refuse-gaps",
+                                                   "short-reads",
+                                                   "device-error",
+                                                   "zero-register",
+                                                   "jump",
+                                                   "wrap",
+                                                   "sentinel",
+                                                   "all-ones",
+                                                   "max-integer",
+                                                   "infinity",
+                                                   "supply-loss",
+                                                   "stuck-register",
+                                                   "lost-phase",
+                                                   "open-ct",
+                                                   "reversed-ct",
+                                                   "voltage",
+                                                   "step-back",
+                                                   "replacement",
+                                                   "clock-step",
+                                                   "stale-records",
+                                                   "incomplete-records",
+                                                   "off-grid-records"}};
 
 struct Fault {
   FaultKind kind = FaultKind::kSilence;

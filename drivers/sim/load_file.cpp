@@ -30,7 +30,7 @@ struct Recording {
   }
 };
 
-std::vector<std::string> cells_of(std::string line, char separator) {
+std::vector<std::string> cells_of(const std::string& line, char separator) {
   std::vector<std::string> cells(1);
   bool quoted = false;
   for (const char letter : line) {
@@ -50,15 +50,21 @@ std::vector<std::string> cells_of(std::string line, char separator) {
 struct Header {
   char separator = ',';
   std::size_t columns = 0;
+  std::size_t start = 0;
+  std::size_t kwh = 0;
 };
 
 std::optional<Header> header_in(std::string line) {
-  for (char& letter : line) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  for (char& letter : line) {
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
   for (const char separator : {',', ';', '\t'}) {
     const auto cells = cells_of(line, separator);
-    if (cells.size() >= 2 && cells[0] == "start" && cells[1] == "kwh") {
-      return Header{separator, cells.size()};
-    }
+    const auto column = [&](std::string_view name) {
+      return static_cast<std::size_t>(std::ranges::find(cells, name) - cells.begin());
+    };
+    const Header header{separator, cells.size(), column("start"), column("kwh")};
+    if (std::max(header.start, header.kwh) < header.columns) return header;
   }
   return std::nullopt;
 }
@@ -82,10 +88,10 @@ void add_row(std::map<Time, MicroWh>& rows, const std::string& line, const Heade
     throw InputError("more values than the header has columns; write decimals with a point");
   }
   if (rows.size() == kMostRows) throw InputError("more than {} rows", kMostRows);
-  cells.resize(2);
-  const MicroWh energy = row_energy(cells[1], header.separator);
-  if (rows.emplace(zone.parse(cells[0]), energy).first->second != energy) {
-    throw InputError("{} is there twice, with different values", cells[0]);
+  cells.resize(header.columns);
+  const MicroWh energy = row_energy(cells[header.kwh], header.separator);
+  if (rows.emplace(zone.parse(cells[header.start]), energy).first->second != energy) {
+    throw InputError("{} is there twice, with different values", cells[header.start]);
   }
 }
 

@@ -96,7 +96,8 @@ Site quick_site(Options options, Time now) {
     const auto colon = meter.find(':');
     spec.model = model_named(meter.substr(0, colon));
     ++spec.address;
-    if (colon != std::string::npos && !CLI::detail::lexical_cast(meter.substr(colon + 1), spec.address)) {
+    if (colon != std::string::npos &&
+        !CLI::detail::lexical_cast(meter.substr(colon + 1), spec.address)) {
       throw InputError("\"{}\" is not MODEL:ADDRESS, such as mercury-234:17", meter);
     }
     spec.load = quick_load(options, site, spec);

@@ -207,7 +207,8 @@ Bytes MercuryMeter::time_or_log(ByteView request, Time now) {
   const bool newest = request[2] == 0xFF;
   if (request[1] > 0x02 || (request[2] >= kLogSlots && !newest)) return misused();
   const auto log = request[1] == 0x01 ? power_log(*this, now) : clock_log(*this, now);
-  const std::size_t slot = newest ? (std::max<std::size_t>(log.size(), 1) - 1) % kLogSlots : request[2];
+  const std::size_t slot =
+      newest ? (std::max<std::size_t>(log.size(), 1) - 1) % kLogSlots : request[2];
   Bytes entry(12, 0);
   for (std::size_t place = slot; place < log.size(); place += kLogSlots) entry = log[place];
   if (newest) entry.push_back(byte_of(slot));

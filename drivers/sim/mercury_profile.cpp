@@ -59,7 +59,8 @@ Bytes MercuryRing::written(std::int64_t interval) const {
     const auto pulses = [&](Time until) {
       return meter_.true_energy(origin, until, channel) / per_pulse;
     };
-    auto count = std::min<MicroWh>(pulses(grid_.end(interval)) - pulses(grid_.start(interval)), 0xFFFE);
+    auto count =
+        std::min<MicroWh>(pulses(grid_.end(interval)) - pulses(grid_.start(interval)), 0xFFFE);
     if (build_.one_direction && channel == Channel::kActiveExport) count = 0xFFFF;
     append(bytes, Bytes{byte_of(count), byte_of(count, 1)});
   }

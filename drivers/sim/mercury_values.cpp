@@ -49,7 +49,8 @@ std::optional<double> selected_counts(int selector, const PhaseValues& values, d
 }
 
 Bytes instantaneous_bytes(double counts, int directions, bool wide) {
-  const auto count = std::min<std::int64_t>(std::llround(std::abs(counts)), wide ? 0x3FFFFFFF : 0x3FFFFF);
+  const auto count =
+      std::min<std::int64_t>(std::llround(std::abs(counts)), wide ? 0x3FFFFFFF : 0x3FFFFF);
   if (!wide) return {byte_of(count >> 16 | directions), byte_of(count), byte_of(count, 1)};
   Bytes bytes;
   append_energy(bytes, count | std::int64_t{directions} << 24);
@@ -94,7 +95,8 @@ Bytes MercuryMeter::energy(int array, int month, int tariff, Time now) {
     for (const int percent : spec().phase_percent) append_energy(bytes, total * percent / 100);
     return bytes;
   }
-  const auto days = array_days(array & 7, month, std::chrono::floor<std::chrono::days>(clock().shown(now)));
+  const auto days =
+      array_days(array & 7, month, std::chrono::floor<std::chrono::days>(clock().shown(now)));
   if (!days) return misused();
   const Time from = clock().first_showing(days->first);
   if (array > 8) return energies(std::nullopt, from, tariff, now);

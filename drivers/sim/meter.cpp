@@ -174,7 +174,8 @@ std::array<PhaseValues, 3> Meter::phases(Time time) const {
     }
     const double volt_amperes =
         std::abs(net) * spec_.phase_percent[index] / 1e4 * std::hypot(100, spec_.reactive_percent);
-    if (flows) values.amperes = volt_amperes / (values.volts > 0 ? values.volts : spec_.volts[index]);
+    if (flows)
+      values.amperes = volt_amperes / (values.volts > 0 ? values.volts : spec_.volts[index]);
   }
   return result;
 }

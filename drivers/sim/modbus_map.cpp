@@ -153,18 +153,12 @@ ModbusMap umg96_map() {
 
 const ModbusMap& modbus_map(Model model) {
   static const std::map<Model, ModbusMap> maps{
-      {Model::kSdm630, eastron_map({1, 2, 3})},
-      {Model::kSdm120, eastron_map({1})},
-      {Model::kAbbA43, abb_map("A43 512-100")},
-      {Model::kAbbA44, abb_map("A44 552-100")},
-      {Model::kAbbB23, abb_map("B23 312-100")},
-      {Model::kAbbB24, abb_map("B24 352-100")},
-      {Model::kIem3155, schneider_map("iEM3155")},
-      {Model::kIem3255, schneider_map("iEM3255")},
-      {Model::kPm5xxx, schneider_map("PM5330")},
-      {Model::kEm340, em340_map()},
-      {Model::kWbMap3e, wb_map3e_map()},
-      {Model::kUmg96, umg96_map()},
+      {Model::kSdm630, eastron_map({1, 2, 3})},    {Model::kSdm120, eastron_map({1})},
+      {Model::kAbbA43, abb_map("A43 512-100")},    {Model::kAbbA44, abb_map("A44 552-100")},
+      {Model::kAbbB23, abb_map("B23 312-100")},    {Model::kAbbB24, abb_map("B24 352-100")},
+      {Model::kIem3155, schneider_map("iEM3155")}, {Model::kIem3255, schneider_map("iEM3255")},
+      {Model::kPm5xxx, schneider_map("PM5330")},   {Model::kEm340, em340_map()},
+      {Model::kWbMap3e, wb_map3e_map()},           {Model::kUmg96, umg96_map()},
   };
   return maps.at(model);
 }

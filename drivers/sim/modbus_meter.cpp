@@ -61,8 +61,12 @@ std::uint64_t energy_bits(MicroWh energy, const MapField& field) {
 
 Bytes schneider_time(ClockTime time) {
   const auto fields = fields_of(time);
-  Bytes bytes{0, byte_of(fields.year), byte_of(fields.month), byte_of(fields.day),
-              byte_of(fields.hour), byte_of(fields.minute)};
+  Bytes bytes{0,
+              byte_of(fields.year),
+              byte_of(fields.month),
+              byte_of(fields.day),
+              byte_of(fields.hour),
+              byte_of(fields.minute)};
   append_word(bytes, time.time_since_epoch() % 1min / 1ms);
   return bytes;
 }
@@ -83,7 +87,8 @@ struct ModbusMeter::Moment {
   std::optional<FaultKind> sentinel;
 };
 
-ModbusMeter::ModbusMeter(MeterSpec given) : Meter(std::move(given)), map_(modbus_map(spec().model)) {
+ModbusMeter::ModbusMeter(MeterSpec given)
+    : Meter(std::move(given)), map_(modbus_map(spec().model)) {
   if (spec().profile && (spec().model == Model::kAbbA43 || spec().model == Model::kAbbA44)) {
     profile_.emplace(*this);
   }

@@ -53,7 +53,8 @@ void Stream::take_rtu_frame(Time now) {
   }
   for (ByteView tail = received_; !tail.empty(); tail = tail.subspan(1)) {
     if (!has_valid_crc(tail)) continue;
-    schedule(bus_.exchange(tail, now, terminal_ ? std::optional(terminal_baud(fd())) : std::nullopt));
+    schedule(
+        bus_.exchange(tail, now, terminal_ ? std::optional(terminal_baud(fd())) : std::nullopt));
     received_.clear();
     return;
   }
@@ -108,7 +109,9 @@ Tick Port::watch(std::vector<pollfd>& fds) const {
 }
 
 void Port::serve(const std::vector<int>& readable, Time now) {
-  const auto is_readable = [&](int fd) { return std::ranges::find(readable, fd) != readable.end(); };
+  const auto is_readable = [&](int fd) {
+    return std::ranges::find(readable, fd) != readable.end();
+  };
   streams_.remove_if([&](Stream& stream) {
     const bool has_work = is_readable(stream.fd()) || stream.next_due() <= Tick::clock::now();
     return has_work && !stream.serve(now);

@@ -43,7 +43,7 @@ class Port {
   Port& operator=(const Port&) = delete;
   virtual ~Port() = default;
 
-  void follow_faults(Time now);  // vanishes or returns
+  void follow_faults(Time now);                // vanishes or returns
   Tick watch(std::vector<pollfd>& fds) const;  // gives the time of the next write
   void serve(const std::vector<int>& readable, Time now);
 

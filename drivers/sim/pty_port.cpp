@@ -10,9 +10,16 @@
 namespace metergate::sim {
 namespace {
 
-constexpr std::array<std::pair<speed_t, int>, 10> kTerminalSpeeds{
-    {{B300, 300}, {B600, 600}, {B1200, 1200}, {B2400, 2400}, {B4800, 4800}, {B9600, 9600},
-     {B19200, 19200}, {B38400, 38400}, {B57600, 57600}, {B115200, 115200}}};
+constexpr std::array<std::pair<speed_t, int>, 10> kTerminalSpeeds{{{B300, 300},
+                                                                   {B600, 600},
+                                                                   {B1200, 1200},
+                                                                   {B2400, 2400},
+                                                                   {B4800, 4800},
+                                                                   {B9600, 9600},
+                                                                   {B19200, 19200},
+                                                                   {B38400, 38400},
+                                                                   {B57600, 57600},
+                                                                   {B115200, 115200}}};
 
 class PtyPort final : public Port {
  public:

@@ -9,7 +9,8 @@ std::string registers_line(const std::function<MicroWh(Channel)>& energy) {
   std::vector<std::string> parts;
   parts.reserve(kChannels.size());
   for (const auto channel : kChannels) {
-    parts.push_back(fmt::format("{}={}", kChannelNames(channel), format_shown_kwh(energy(channel))));
+    parts.push_back(
+        fmt::format("{}={}", kChannelNames(channel), format_shown_kwh(energy(channel))));
   }
   return join(parts, " ");
 }
@@ -66,7 +67,8 @@ Time Site::days_before(Time now, std::int64_t days) const {
 }
 
 void Site::check_name(const std::string& name) {
-  if (words_of(name) != std::vector{name}) throw InputError("the name \"{}\" is not one word", name);
+  if (words_of(name) != std::vector{name})
+    throw InputError("the name \"{}\" is not one word", name);
   if (meters_.contains(name) || find_bus(name) != nullptr) {
     throw InputError("the name \"{}\" is used twice", name);
   }
@@ -113,7 +115,8 @@ std::string Site::change(const std::vector<std::string>& words, Time now) {
     const Fault fault = parse_fault(rest, now, zone_);
     bus != nullptr ? bus->inject(fault) : meter(words[1]).inject(fault);
   } else {
-    const auto kind = rest.empty() ? std::nullopt : std::optional(parse_fault(rest, now, zone_).kind);
+    const auto kind =
+        rest.empty() ? std::nullopt : std::optional(parse_fault(rest, now, zone_).kind);
     bus != nullptr ? bus->clear(now, kind) : meter(words[1]).clear(now, kind);
   }
   return "ok";

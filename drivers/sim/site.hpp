@@ -13,7 +13,7 @@ struct Listen {
   std::string host = "127.0.0.1";
   int port = 0;
 };
-Listen parse_listen(std::string_view text);  // "1502" or "0.0.0.0:1502"
+Listen parse_listen(std::string_view text);         // "1502" or "0.0.0.0:1502"
 int parse_character_bits(std::string_view format);  // "8N1" has 10
 
 struct SiteBus {

@@ -26,7 +26,8 @@ auto parsed(const TomlSection& section, std::string_view key, Parse parse) {
   return text ? Result(at_key(section, key, [&] { return parse(*text); })) : Result();
 }
 
-int small_integer(const TomlSection& section, std::string_view key, int least, int most, int usual) {
+int small_integer(const TomlSection& section, std::string_view key, int least, int most,
+                  int usual) {
   return static_cast<int>(section.integer(key, least, most).value_or(usual));
 }
 
@@ -43,7 +44,8 @@ std::optional<std::int64_t> thousandths(const TomlSection& section, std::string_
 std::array<int, 2> parse_sides(std::string_view text) {
   const auto slash = text.find('/');
   const auto primary = parse_decimal(text.substr(0, slash), 0);
-  const auto secondary = slash == std::string_view::npos ? 1 : parse_decimal(text.substr(slash + 1), 0);
+  const auto secondary =
+      slash == std::string_view::npos ? 1 : parse_decimal(text.substr(slash + 1), 0);
   if (!primary || !secondary || *secondary < 1 || *primary < *secondary || *primary > 1'000'000) {
     throw InputError("\"{}\" is not a ratio, such as \"200/5\"", text);
   }
@@ -66,7 +68,8 @@ Load read_load(const TomlSection& section, const MeterSpec& spec, const Site& si
     return at_key(section, "csv", [&] { return Load::from_csv(*file, site.zone(), repeat); });
   }
   constexpr auto kMostKw = Load::kLargest / 1000;
-  if (const auto power = thousandths(section, "constant_kw", kMostKw)) return Load::constant(*power);
+  if (const auto power = thousandths(section, "constant_kw", kMostKw))
+    return Load::constant(*power);
   const auto seed = section.integer("seed", 0, 1'000'000'000).value_or(spec.address);
   return Load::generated(thousandths(section, "load_kw", kMostKw).value_or(2000),
                          static_cast<std::uint32_t>(seed), spec.utc_offset);
@@ -74,7 +77,8 @@ Load read_load(const TomlSection& section, const MeterSpec& spec, const Site& si
 
 void read_measurement(const TomlSection& section, MeterSpec& spec, const Site& site) {
   spec.load = read_load(section, spec, site);
-  spec.generation = Load::constant(thousandths(section, "export_kw", Load::kLargest / 1000).value_or(0));
+  spec.generation =
+      Load::constant(thousandths(section, "export_kw", Load::kLargest / 1000).value_or(0));
   spec.reactive_percent = small_integer(section, "reactive_percent", 0, 100, spec.reactive_percent);
   if (const auto wh = thousandths(section, "register_kwh", 1'000'000'000)) {
     spec.registers[Channel::kActiveImport] = *wh * kMicroWhPerWh;
@@ -117,11 +121,39 @@ void read_mercury(const TomlSection& section, MercurySpec& mercury) {
 }
 
 void read_meters(const TomlSection& section, SiteBus& bus, Site& site, Time now) {
-  section.allow({"name", "model", "address", "count", "serial", "baud", "since", "history_days",
-                 "load_kw", "constant_kw", "csv", "repeat", "seed", "export_kw", "reactive_percent",
-                 "register_kwh", "volts", "ct", "vt", "clock_error_s", "drift_ppm", "profile",
-                 "period_min", "depth", "search_ms", "constant", "scaled_pointer", "large_ring",
-                 "one_direction", "first_slot", "ascii_password", "password", "faults"});
+  section.allow({"name",
+                 "model",
+                 "address",
+                 "count",
+                 "serial",
+                 "baud",
+                 "since",
+                 "history_days",
+                 "load_kw",
+                 "constant_kw",
+                 "csv",
+                 "repeat",
+                 "seed",
+                 "export_kw",
+                 "reactive_percent",
+                 "register_kwh",
+                 "volts",
+                 "ct",
+                 "vt",
+                 "clock_error_s",
+                 "drift_ppm",
+                 "profile",
+                 "period_min",
+                 "depth",
+                 "search_ms",
+                 "constant",
+                 "scaled_pointer",
+                 "large_ring",
+                 "one_direction",
+                 "first_slot",
+                 "ascii_password",
+                 "password",
+                 "faults"});
   MeterSpec spec;
   if (!section.has("model")) section.fail_missing("model");
   spec.model = *section.choice("model", kModelNames);

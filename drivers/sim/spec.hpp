@@ -9,8 +9,21 @@
 namespace metergate::sim {
 
 enum class Model : std::uint8_t {
-  kSdm630, kSdm120, kAbbA43, kAbbA44, kAbbB23, kAbbB24, kIem3155, kIem3255, kPm5xxx, kEm340,
-  kWbMap3e, kUmg96, kMercury230, kMercury234, kMercury236
+  kSdm630,
+  kSdm120,
+  kAbbA43,
+  kAbbA44,
+  kAbbB23,
+  kAbbB24,
+  kIem3155,
+  kIem3255,
+  kPm5xxx,
+  kEm340,
+  kWbMap3e,
+  kUmg96,
+  kMercury230,
+  kMercury234,
+  kMercury236
 };
 inline constexpr Names<Model, 15> kModelNames{
     {"eastron-sdm630", "eastron-sdm120", "abb-a43", "abb-a44", "abb-b23", "abb-b24",
@@ -39,8 +52,8 @@ struct MeterSpec {
 
   // The registers hold `registers` at `since`, and the stored profile begins there.
   Time since = std::chrono::sys_days(std::chrono::year(2026) / 1 / 1);
-  PerChannel<MicroWh> registers{{5000 * kMicroWhPerKwh, 20 * kMicroWhPerKwh, 1500 * kMicroWhPerKwh,
-                                 7 * kMicroWhPerKwh}};
+  PerChannel<MicroWh> registers{
+      {5000 * kMicroWhPerKwh, 20 * kMicroWhPerKwh, 1500 * kMicroWhPerKwh, 7 * kMicroWhPerKwh}};
   Load load = Load::generated(2000);
   Load generation;            // active export
   int reactive_percent = 33;  // of the active energy, in each direction
@@ -57,9 +70,9 @@ struct MeterSpec {
   Duration clock_error{};                // at `since`
   int drift_ppm = 0;
 
-  bool profile = true;                                  // ABB A43, A44 and Mercury
+  bool profile = true;                                 // ABB A43, A44 and Mercury
   std::optional<std::chrono::minutes> profile_period;  // ABB 60, Mercury 30
-  int abb_depth = 10'000;                               // entries
+  int abb_depth = 10'000;                              // entries
   Duration abb_search = 500ms;  // the held reply; as much again for each 30 days back
   MercurySpec mercury;
 };

@@ -29,7 +29,8 @@ CommonSums common_sums(const HourSeries& reference, std::span<const HourSeries> 
 }
 
 bool within(Wh value, Wh reference, Tolerance tolerance) {
-  return std::abs(value - reference) <= mul_div(reference, tolerance.permille, 1000) + tolerance.absolute;
+  return std::abs(value - reference) <=
+         mul_div(reference, tolerance.permille, 1000) + tolerance.absolute;
 }
 
 // "90.000 kWh against 100.000 kWh (-10.0%)"
@@ -41,7 +42,8 @@ std::string against(Wh value, Wh reference) {
 }
 
 Comparison mismatch_over(HourRange range, Kind kind, std::string detail) {
-  return {true, Finding{kind, metering::Severity::kWarning, std::move(detail), range.from, range.to}};
+  return {true,
+          Finding{kind, metering::Severity::kWarning, std::move(detail), range.from, range.to}};
 }
 
 }  // namespace
@@ -58,7 +60,8 @@ std::vector<Finding> above_max_power(const HourSeries& series, Watts limit) {
         {Kind::kAboveMaxPower, metering::Severity::kWarning,
          fmt::format("An hour's mean power reached {} kW, above the maximum of {} kW. It is billed "
                      "as measured. Check the ratios; if they are right, cut the load or have the "
-                     "maximum power raised.", format_trimmed(highest, 3), format_trimmed(limit, 3)),
+                     "maximum power raised.",
+                     format_trimmed(highest, 3), format_trimmed(limit, 3)),
          from, hour < end ? std::optional<Instant>(hour) : std::nullopt});
   }
   return findings;
@@ -69,10 +72,12 @@ Comparison compare_with_register(const HourSeries& profile, HourRange range, Wh 
   const auto sums = common_sums(profile, {}, range);
   if (range.empty() || sums.hours < range.size()) return {};
   if (within(sums.reference, counted, tolerance)) return {true};
-  return mismatch_over(range, Kind::kProfileMismatch,
-      fmt::format("The profile does not add up to the register: {}. The meter's constant or clock "
-                  "may be wrong, or its memory damaged. Check the clock, and read the profile again.",
-                  against(sums.reference, counted)));
+  return mismatch_over(
+      range, Kind::kProfileMismatch,
+      fmt::format(
+          "The profile does not add up to the register: {}. The meter's constant or clock "
+          "may be wrong, or its memory damaged. Check the clock, and read the profile again.",
+          against(sums.reference, counted)));
 }
 
 Comparison compare_with_control(const HourSeries& billing, const HourSeries& control,
@@ -80,10 +85,12 @@ Comparison compare_with_control(const HourSeries& billing, const HourSeries& con
   const auto sums = common_sums(control, {&billing, 1}, range);
   if (!sums.covers_half_of(range)) return {};
   if (within(sums.others, sums.reference, tolerance)) return {true};
-  return mismatch_over(range, Kind::kControlMismatch,
-      fmt::format("The billing meter differs from the control meter over {} hours: {}. One of them "
-                  "may have a wrong ratio or a faulty phase. Check the ratios and the wiring of both.",
-                  sums.hours, against(sums.others, sums.reference)));
+  return mismatch_over(
+      range, Kind::kControlMismatch,
+      fmt::format(
+          "The billing meter differs from the control meter over {} hours: {}. One of them "
+          "may have a wrong ratio or a faulty phase. Check the ratios and the wiring of both.",
+          sums.hours, against(sums.others, sums.reference)));
 }
 
 Comparison check_balance(const HourSeries& inlet, std::span<const HourSeries> feeders,
@@ -93,11 +100,14 @@ Comparison check_balance(const HourSeries& inlet, std::span<const HourSeries> fe
   const bool short_of_inlet = sums.others < sums.reference;
   if (short_of_inlet) tolerance.permille += losses_permille;
   if (within(sums.others, sums.reference, tolerance)) return {true};
-  return mismatch_over(range, Kind::kImbalance,
-      fmt::format("The feeders do not add up to the inlet over {} hours: {}. {}", sums.hours,
-                  against(sums.others, sums.reference),
-                  short_of_inlet ? "Look for an unmetered load, or a feeder's meter that counts too little."
-                                 : "Check the inlet's ratios and wiring, and that no feeder is counted twice."));
+  return mismatch_over(
+      range, Kind::kImbalance,
+      fmt::format(
+          "The feeders do not add up to the inlet over {} hours: {}. {}", sums.hours,
+          against(sums.others, sums.reference),
+          short_of_inlet
+              ? "Look for an unmetered load, or a feeder's meter that counts too little."
+              : "Check the inlet's ratios and wiring, and that no feeder is counted twice."));
 }
 
 }  // namespace metergate::analysis

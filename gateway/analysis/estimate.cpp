@@ -16,8 +16,8 @@ namespace {
 constexpr std::chrono::hours kEdge = 30h;
 constexpr std::size_t kLongestEcho = std::size_t{24} * 14;
 
-// A departure has a part that is over in hours, one that lasts for days, and one that returns at the
-// same hour next day. Shares are of the first. The error changes little with any of these.
+// A departure has a part that is over in hours, one that lasts for days, and one that returns at
+// the same hour next day. Shares are of the first. The error changes little with any of these.
 constexpr double kBriefHours = 2;
 constexpr double kLastingHours = 120;
 constexpr double kLastingShare = 0.3;
@@ -36,7 +36,8 @@ std::vector<double> likeness_by_lag() {
   double lasting = kLastingShare;
   double daily = kDailyShare;
   for (std::size_t lag = 0; lag < kLongestEcho; ++lag) {
-    likeness.push_back(brief + lasting + (lag % 24 == 0 ? daily : 0) + (lag == 0 ? kNoiseShare : 0));
+    likeness.push_back(brief + lasting + (lag % 24 == 0 ? daily : 0) +
+                       (lag == 0 ? kNoiseShare : 0));
     brief *= kBriefHours / (kBriefHours + 1);
     lasting *= kLastingHours / (kLastingHours + 1);
     daily *= kDailyHours / (kDailyHours + 1);
@@ -72,11 +73,13 @@ Neighbourhood expect_around(const SimilarDays& days, const HourSeries& measured,
     if (!by_day.contains(place / 24)) by_day[place / 24] = days.expect(place / 24);
     const auto expected = by_day[place / 24][static_cast<std::size_t>(place % 24)];
     if (!expected) continue;
-    const double spread = 1 + expected->spread + kSpreadOfMean * days.mean() + kSpreadOfEnergy * expected->energy;
+    const double spread =
+        1 + expected->spread + kSpreadOfMean * days.mean() + kSpreadOfEnergy * expected->energy;
     if (gap.contains(hour)) {
       around.gap.push_back({hour, expected->energy, spread});
     } else {
-      around.edges.push_back({hour, expected->energy, spread, (static_cast<double>(*value) - expected->energy) / spread});
+      around.edges.push_back({hour, expected->energy, spread,
+                              (static_cast<double>(*value) - expected->energy) / spread});
     }
   }
   return around;
@@ -88,13 +91,15 @@ std::vector<double> solve(std::vector<std::vector<double>> rows) {
   for (std::size_t pivot = 0; pivot < size; ++pivot) {
     for (std::size_t row = pivot + 1; row < size; ++row) {
       const double factor = rows[pivot][row] / rows[pivot][pivot];
-      for (std::size_t column = row; column <= size; ++column) rows[row][column] -= factor * rows[pivot][column];
+      for (std::size_t column = row; column <= size; ++column)
+        rows[row][column] -= factor * rows[pivot][column];
     }
   }
   std::vector<double> solution(size);
   for (std::size_t row = size; row-- > 0;) {
     double rest = rows[row][size];
-    for (std::size_t column = row + 1; column < size; ++column) rest -= rows[row][column] * solution[column];
+    for (std::size_t column = row + 1; column < size; ++column)
+      rest -= rows[row][column] * solution[column];
     solution[row] = rest / rows[row][row];
   }
   return solution;
@@ -127,7 +132,8 @@ std::vector<double> influences(const Neighbourhood& around, std::optional<Wh> to
       variance += hour.spread * likeness_to_total(hour.hour, around.gap);
       departure -= hour.energy;
     }
-    auto& row = rows.emplace_back(around.edges.size());  // symmetric: the solver does not read these
+    auto& row =
+        rows.emplace_back(around.edges.size());  // symmetric: the solver does not read these
     row.push_back(variance);
     row.push_back(departure);
   }
@@ -141,7 +147,8 @@ std::optional<std::vector<Wh>> estimate_gap(const HourSeries& measured, HourRang
                                             const metering::Calendar& calendar,
                                             const TimeZone& zone) {
   if (gap.empty()) return std::vector<Wh>();
-  const auto around = expect_around(SimilarDays(measured, gap, total, calendar, zone), measured, gap);
+  const auto around =
+      expect_around(SimilarDays(measured, gap, total, calendar, zone), measured, gap);
   if (around.gap.size() < gap.size()) return std::nullopt;
 
   const auto influence = influences(around, total);

@@ -104,11 +104,13 @@ Habits::Habits(const HourSeries& series, Hour until) {
 
 bool is_stuck(std::span<const Hour> run, const Habits& habits) {
   const bool varies = habits.measured >= 24 && 2 * habits.repeats < habits.measured;
-  return varies && std::ssize(run) >= std::max(kLeastStuckHours, 3 * high_but_usual(habits.flat_runs));
+  return varies &&
+         std::ssize(run) >= std::max(kLeastStuckHours, 3 * high_but_usual(habits.flat_runs));
 }
 
 bool is_odd_zero(std::span<const Hour> run, const Habits& habits) {
-  const auto odd = std::ranges::count_if(run, [&](Hour hour) { return !habits.often_zero_at(hour); });
+  const auto odd =
+      std::ranges::count_if(run, [&](Hour hour) { return !habits.often_zero_at(hour); });
   if (habits.zero_runs.empty()) {
     return odd >= (habits.measured >= kWeekOfHours ? kFirstZeroHours : kOddZeroHours);
   }
@@ -125,15 +127,20 @@ std::optional<Finding> run_raised_at(const HourSeries& series, Hour hour) {
     return std::nullopt;
   }
   if (value == 0) {
-    return Finding{Kind::kZeroRun, metering::Severity::kWarning,
-                   fmt::format("No use for {} hours or more, which is unusual here. Either the site "
-                               "was off or the meter counted nothing. Ask the site, then check the "
-                               "meter's voltages and currents.", run.size()), run.front()};
+    return Finding{
+        Kind::kZeroRun, metering::Severity::kWarning,
+        fmt::format("No use for {} hours or more, which is unusual here. Either the site "
+                    "was off or the meter counted nothing. Ask the site, then check the "
+                    "meter's voltages and currents.",
+                    run.size()),
+        run.front()};
   }
   return Finding{Kind::kStuckRun, metering::Severity::kWarning,
                  fmt::format("Exactly {} kWh in each of {} hours or more, where the load used to "
                              "vary. The meter is stuck, or the data were filled in elsewhere. "
-                             "Compare with the register.", format_kwh(value), run.size()), run.front()};
+                             "Compare with the register.",
+                             format_kwh(value), run.size()),
+                 run.front()};
 }
 
 // The usual daily peak of some measure of an hour, over the weeks before. Idle days are left out.
@@ -158,9 +165,8 @@ bool towers(const HourSeries& series, Hour hour) {
   for (Hour earlier = hour - 24h; earlier >= hour - kHabitSpan; earlier -= 24h) {
     if (kSurgeTimes * series.at(earlier).value_or(0) >= *value && ++near == 3) return false;
   }
-  const auto peak = usual_peak(hour, [&](Hour each) {
-    return series.at(each) > 0 ? series.at(each) : std::nullopt;
-  });
+  const auto peak = usual_peak(
+      hour, [&](Hour each) { return series.at(each) > 0 ? series.at(each) : std::nullopt; });
   return peak && *value > kSurgeTimes * *peak;
 }
 
@@ -176,7 +182,8 @@ std::optional<Wh> rise_over_neighbours(const HourSeries& series, Hour hour) {
 bool stands_alone(const HourSeries& series, Hour hour) {
   const auto rise = rise_over_neighbours(series, hour);
   if (rise < kLeastSpike || 2 * *rise < *series.at(hour)) return false;
-  const auto usual = usual_peak(hour, [&](Hour each) { return rise_over_neighbours(series, each); });
+  const auto usual =
+      usual_peak(hour, [&](Hour each) { return rise_over_neighbours(series, each); });
   return usual && *rise > kJumpTimes * *usual;
 }
 
@@ -184,13 +191,15 @@ Finding spike_at(const HourSeries& series, Hour hour) {
   return {Kind::kSpike, metering::Severity::kInfo,
           fmt::format("{} kWh in one hour, far above what is usual here. It may be a real load, a "
                       "changed ratio, or several hours booked as one. Compare with the register "
-                      "and ask the site.", format_kwh(*series.at(hour))),
+                      "and ask the site.",
+                      format_kwh(*series.at(hour))),
           hour, hour + 1h};
 }
 
 // A surge is told at once, and once a day. A lone hour needs the next one to show it.
 std::optional<Finding> spike_raised_at(const HourSeries& series, Hour hour) {
-  if (stands_alone(series, hour - 1h) && !towers(series, hour - 1h)) return spike_at(series, hour - 1h);
+  if (stands_alone(series, hour - 1h) && !towers(series, hour - 1h))
+    return spike_at(series, hour - 1h);
   if (!towers(series, hour)) return std::nullopt;
   for (Hour before = hour - 24h; before < hour; ++before) {
     if (towers(series, before)) return std::nullopt;

@@ -19,7 +19,8 @@ std::string phase_values(unsigned phases, const Instantaneous& values) {
   for (std::size_t phase = 0; phase < 3; ++phase) {
     if ((phases >> phase & 1) == 0) continue;
     std::vector<std::string> parts;
-    if (const auto volts = values.voltage_v[phase]) parts.push_back(fmt::format("{:.1f} V", *volts));
+    if (const auto volts = values.voltage_v[phase])
+      parts.push_back(fmt::format("{:.1f} V", *volts));
     if (const auto amps = values.current_a[phase]) parts.push_back(fmt::format("{:.2f} A", *amps));
     if (const auto watts = values.power_w[phase]) parts.push_back(fmt::format("{:.0f} W", *watts));
     named.push_back(fmt::format("L{} ({})", phase + 1, join(parts)));
@@ -33,25 +34,35 @@ std::string wiring_detail(Kind kind, const std::string& phases, Nominal nominal)
       return "No phase has voltage or current: the supply is off. If the site has power, check the "
              "meter's voltage fuses and its test block.";
     case Kind::kLostPhase:
-      return fmt::format("The voltage is lost on {}. The supply has lost a phase, or a fuse has "
-                         "blown. Measure the voltage ahead of the meter.", phases);
+      return fmt::format(
+          "The voltage is lost on {}. The supply has lost a phase, or a fuse has "
+          "blown. Measure the voltage ahead of the meter.",
+          phases);
     case Kind::kCurrentWithoutVoltage:
-      return fmt::format("Current flows without voltage on {}, so that use is not counted. The "
-                         "phase is lost in the meter's voltage circuit: check its fuse, the VT and "
-                         "the test block.", phases);
+      return fmt::format(
+          "Current flows without voltage on {}, so that use is not counted. The "
+          "phase is lost in the meter's voltage circuit: check its fuse, the VT and "
+          "the test block.",
+          phases);
     case Kind::kOpenCt:
-      return fmt::format("No current on {} while the other phases are loaded. The CT circuit may be "
-                         "open or left shorted. Compare with a clamp meter; an open CT carries a "
-                         "dangerous voltage.", phases);
+      return fmt::format(
+          "No current on {} while the other phases are loaded. The CT circuit may be "
+          "open or left shorted. Compare with a clamp meter; an open CT carries a "
+          "dangerous voltage.",
+          phases);
     case Kind::kReversedCt:
-      return fmt::format("Power flows backwards on {}. The CT is probably reversed or on another "
-                         "phase's terminals, so too little is counted. Check its wiring, unless the "
-                         "point does export.", phases);
+      return fmt::format(
+          "Power flows backwards on {}. The CT is probably reversed or on another "
+          "phase's terminals, so too little is counted. Check its wiring, unless the "
+          "point does export.",
+          phases);
     default:
-      return fmt::format("The voltage on {} is over 10% from the nominal {} V. Check the neutral and "
-                         "the transformer's tap, then tell the network company.", phases,
-                         nominal.low == nominal.high ? fmt::format("{}", nominal.low)
-                                                     : fmt::format("{} or {}", nominal.low, nominal.high));
+      return fmt::format(
+          "The voltage on {} is over 10% from the nominal {} V. Check the neutral and "
+          "the transformer's tap, then tell the network company.",
+          phases,
+          nominal.low == nominal.high ? fmt::format("{}", nominal.low)
+                                      : fmt::format("{} or {}", nominal.low, nominal.high));
   }
 }
 
@@ -113,8 +124,8 @@ MeterWatch::Evidence MeterWatch::evidence(Kind kind, const Instantaneous& values
       const bool open = (condition(kind).open & bit) != 0;
       shown = !nominal.admits(*values.voltage_v[phase], open ? kVoltageClearsWithin : 0.1);
     }
-    const bool named_otherwise = kind == Kind::kLostPhase &&
-                                 (condition(Kind::kCurrentWithoutVoltage).open & bit) != 0;
+    const bool named_otherwise =
+        kind == Kind::kLostPhase && (condition(Kind::kCurrentWithoutVoltage).open & bit) != 0;
     if (shown) (*shown && !named_otherwise ? seen.present : seen.absent) |= bit;
   }
   return seen;

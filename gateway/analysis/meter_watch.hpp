@@ -16,7 +16,8 @@ struct WatchSettings {
 // Follows one meter from poll to poll, in a fixed and small amount of memory.
 class MeterWatch {
  public:
-  explicit MeterWatch(WatchSettings settings = {}) : wiring_(settings.wiring), register_(settings.step) {}
+  explicit MeterWatch(WatchSettings settings = {})
+      : wiring_(settings.wiring), register_(settings.step) {}
 
   // Tells a new watch of a condition left open by an earlier one, which it then clears in time
   // and does not raise again. Kinds that do not come from polls are ignored.

@@ -12,7 +12,8 @@ namespace {
 constexpr double kStuckSteps = 5;
 constexpr double kLeastStuckWh = 10;
 constexpr std::chrono::seconds kLeastStuckTime = 10s;
-constexpr std::chrono::seconds kSilence = 15min;  // past it, two polls say little of the time between
+constexpr std::chrono::seconds kSilence =
+    15min;                             // past it, two polls say little of the time between
 constexpr double kOutageShare = 0.05;  // of the energy that the power at both ends promised
 
 double net_watts(const Instantaneous& values) {
@@ -87,17 +88,19 @@ std::optional<Finding> RegisterWatch::on_standstill(const Sample& sample, double
     standstill_.uncounted_wh += in_wh(watts, std::min(elapsed, kSilence));
   }
   standstill_.loaded_polls = std::min(standstill_.loaded_polls + 1, kPollsToChange);
-  if (standstill_.loaded_polls < kPollsToChange || sample.time - standstill_.from < kLeastStuckTime ||
+  if (standstill_.loaded_polls < kPollsToChange ||
+      sample.time - standstill_.from < kLeastStuckTime ||
       standstill_.uncounted_wh < std::max(kStuckSteps * step_wh(sample), kLeastStuckWh)) {
     return std::nullopt;
   }
   stuck_from_ = standstill_.from;
-  return Finding{Kind::kStuckRegister, metering::Severity::kFault,
-                 fmt::format("The register stands at {} kWh under a load of {:.0f} W, so use is not "
-                             "counted. Compare it with the display: if that stands too, the meter "
-                             "is faulty; if not, the model is wrong.",
-                             format_shown_kwh(*sample.counting()), std::abs(sample.watts)),
-                 standstill_.from};
+  return Finding{
+      Kind::kStuckRegister, metering::Severity::kFault,
+      fmt::format("The register stands at {} kWh under a load of {:.0f} W, so use is not "
+                  "counted. Compare it with the display: if that stands too, the meter "
+                  "is faulty; if not, the model is wrong.",
+                  format_shown_kwh(*sample.counting()), std::abs(sample.watts)),
+      standstill_.from};
 }
 
 }  // namespace metergate::analysis

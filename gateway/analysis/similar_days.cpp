@@ -104,9 +104,11 @@ void SimilarDays::learn_shapes() {
   for (std::size_t hour = 0; hour < 24; ++hour) {
     std::array<std::vector<double>, 7> by_kind;
     for (const int day : donors_) {
-      if (const auto value = at(day * 24 + static_cast<int>(hour))) by_kind[kind_of(day)].push_back(*value);
+      if (const auto value = at(day * 24 + static_cast<int>(hour)))
+        by_kind[kind_of(day)].push_back(*value);
     }
-    for (std::size_t kind = 0; kind < 7; ++kind) shapes_[kind][hour] = median(std::move(by_kind[kind]));
+    for (std::size_t kind = 0; kind < 7; ++kind)
+      shapes_[kind][hour] = median(std::move(by_kind[kind]));
   }
   std::vector<double> distances;
   distances.reserve(donors_.size());
@@ -122,7 +124,8 @@ void SimilarDays::learn_shapes() {
         const auto b = shapes_[other][hour];
         if (a && b) mean.add(std::abs(*a - *b));
       }
-      kind_distances_[one][other] = mean.value_or(is_weekend(one) == is_weekend(other) ? 0 : mean_ / 2);
+      kind_distances_[one][other] =
+          mean.value_or(is_weekend(one) == is_weekend(other) ? 0 : mean_ / 2);
     }
   }
 }
@@ -175,9 +178,9 @@ double SimilarDays::total_distance(int shift) const {
 double SimilarDays::weight(int day, int donor) const {
   const bool in_gap = day * 24 < gap_to_ && day * 24 + 24 > gap_from_;
   const double distance = kind_distances_[kind_of(day)][kind_of(donor)] +
-                          context_distance(day, donor) +
-                          (in_gap ? total_distance(donor - day) : 0);
-  const double unlike = kSoftness + distance / noise_ + (kind_of(day) == kind_of(donor) ? 0 : kOtherWeekday);
+                          context_distance(day, donor) + (in_gap ? total_distance(donor - day) : 0);
+  const double unlike =
+      kSoftness + distance / noise_ + (kind_of(day) == kind_of(donor) ? 0 : kOtherWeekday);
   const double squared = unlike * unlike;
   const double age = (donor - day) / kHalfWeightDays;
   return 1 / (squared * squared * squared * (1 + age * age));
@@ -189,7 +192,8 @@ std::array<std::optional<Expectation>, 24> SimilarDays::expect(int day) const {
     if (donor == day) continue;
     const double share = weight(day, donor);
     for (std::size_t hour = 0; hour < offers.size(); ++hour) {
-      if (const auto value = at(donor * 24 + static_cast<int>(hour))) offers[hour].emplace_back(*value, share);
+      if (const auto value = at(donor * 24 + static_cast<int>(hour)))
+        offers[hour].emplace_back(*value, share);
     }
   }
   std::array<std::optional<Expectation>, 24> expected;

@@ -8,9 +8,17 @@ namespace metergate::analysis {
 namespace {
 
 // Phase to neutral: behind a VT, low voltage, then the primary side of 6 to 220 kV networks.
-constexpr std::array<Nominal, 11> kNominals{
-    {{57.7, 57.7}, {100, 100}, {120, 127}, {220, 230}, {380, 400}, {3464, 3637}, {5774, 6062},
-     {11547, 11547}, {20207, 20207}, {63509, 63509}, {127017, 127017}}};
+constexpr std::array<Nominal, 11> kNominals{{{57.7, 57.7},
+                                             {100, 100},
+                                             {120, 127},
+                                             {220, 230},
+                                             {380, 400},
+                                             {3464, 3637},
+                                             {5774, 6062},
+                                             {11547, 11547},
+                                             {20207, 20207},
+                                             {63509, 63509},
+                                             {127017, 127017}}};
 
 constexpr double kOpenCtShare = 0.02;  // of the lighter of the other two phases
 // Nearer to a right angle, a welder or a capacitor bank can turn one phase's power round.
@@ -35,7 +43,8 @@ std::optional<bool> shows_reversed_ct(const Instantaneous& values, std::size_t p
   const double current = std::abs(values.current_a[phase].value_or(0));
   const double apparent = current * values.voltage_v[phase].value_or(0);
   const double power = values.power_w[phase].value_or(0);
-  if (current < settings.least_current_a || std::abs(power) <= kLeastTellingPowerFactor * apparent) {
+  if (current < settings.least_current_a ||
+      std::abs(power) <= kLeastTellingPowerFactor * apparent) {
     return std::nullopt;
   }
   return power < 0;
@@ -84,7 +93,8 @@ std::array<PhaseVerdict, 3> judge_wiring(const Instantaneous& values,
   const Nominal nominal = given ? Nominal{*given, *given} : infer_nominal(values);
   const auto signs = phase_signs(values, settings, nominal);
   std::array<PhaseVerdict, 3> verdicts{};
-  for (std::size_t phase = 0; phase < signs.size() && std::cmp_less(phase, values.phases); ++phase) {
+  for (std::size_t phase = 0; phase < signs.size() && std::cmp_less(phase, values.phases);
+       ++phase) {
     verdicts[phase] = verdict_on(signs[phase], values.voltage_v[phase], nominal);
   }
   return verdicts;

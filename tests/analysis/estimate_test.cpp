@@ -12,7 +12,8 @@ using test::hour;
 
 class Estimate : public testing::Test {
  protected:
-  std::optional<std::vector<Wh>> of(std::string_view from, int hours, std::optional<Wh> total = {}) {
+  std::optional<std::vector<Wh>> of(std::string_view from, int hours,
+                                    std::optional<Wh> total = {}) {
     const Hour start = hour_of(zone.parse(from));
     return estimate_gap(office.series(), {start, start + 1h * hours}, total, calendar, zone);
   }
@@ -28,7 +29,8 @@ class Estimate : public testing::Test {
 
 TEST_F(Estimate, AddsUpToAnyTotalWithNoNegativeHour) {
   std::mt19937 random(5);
-  for (int hole = 0; hole < 30; ++hole) office.set(office.first + 1h * (random() % 4000), 20, std::nullopt);
+  for (int hole = 0; hole < 30; ++hole)
+    office.set(office.first + 1h * (random() % 4000), 20, std::nullopt);
   for (const int hours : {1, 7, 50, 700}) {
     for (const Wh total : {Wh{0}, Wh{3}, Wh{20'000} * hours, Wh{9'000'000'000'000}}) {
       const auto filled = of("2025-04-02T15:00", hours, total).value();
@@ -81,7 +83,8 @@ TEST_F(Estimate, FollowsTheWallClockAcrossSummerTime) {
 // Estimates are stored: these figures hold on every processor.
 TEST_F(Estimate, IsTheSameEverywhere) {
   for (auto& value : office.values) *value *= 100'000'000;  // brings the last bits into view
-  EXPECT_EQ(of("2025-04-02T06:00", 3), (std::vector<Wh>{1258009649615, 1266898137247, 4053985207997}));
+  EXPECT_EQ(of("2025-04-02T06:00", 3),
+            (std::vector<Wh>{1258009649615, 1266898137247, 4053985207997}));
 }
 
 TEST_F(Estimate, BeatsFourWeekdaysByATenthInTheBacktest) {

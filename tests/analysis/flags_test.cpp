@@ -31,7 +31,8 @@ TEST(Flags, ARunIsOneFindingHoweverLong) {
   office.set(hour("2025-03-04T09:00"), 3, std::nullopt);
   office.set(hour("2025-03-04T05:00") + 2000h, 400, 0);
   office.set(office.series().range().to - 3h, 3, 0);
-  EXPECT_THAT(flags_of(office), ElementsAre("stuck-run 03-04T05 2000", "zero-run 05-26T13 400", "zero-run 07-31T21 open"));
+  EXPECT_THAT(flags_of(office), ElementsAre("stuck-run 03-04T05 2000", "zero-run 05-26T13 400",
+                                            "zero-run 07-31T21 open"));
 }
 
 TEST(Flags, AnEarlierFaultDoesNotHideTheNext) {
@@ -49,7 +50,8 @@ TEST(Flags, AnEarlierFaultDoesNotHideTheNext) {
 
 TEST(Flags, ASurgeIsToldOnce) {
   Office office(60);
-  for (int later = 0; later < 6; ++later) office.set(hour("2025-03-04T05:00") + 1h * later, 1, 400'000 + later);
+  for (int later = 0; later < 6; ++later)
+    office.set(hour("2025-03-04T05:00") + 1h * later, 1, 400'000 + later);
   EXPECT_THAT(flags_of(office), ElementsAre("spike 03-04T05 1"));
 }
 
@@ -58,7 +60,8 @@ TEST(Flags, ASiteThatIsOffAtNightIsFlaggedOnlyForALongStop) {
   for (auto& value : office.values) value = value < 25'000 ? 0 : *value;
   office.set(hour("2025-04-07"), 24 * 14, 0);
   // Its first night and its first weekend are news; its holidays are not.
-  EXPECT_THAT(flags_of(office), ElementsAre("zero-run 01-13T00 8", "zero-run 01-17T18 62", "zero-run 04-04T18 398"));
+  EXPECT_THAT(flags_of(office),
+              ElementsAre("zero-run 01-13T00 8", "zero-run 01-17T18 62", "zero-run 04-04T18 398"));
 }
 
 TEST(Flags, AFlatLoadAndACoarseRegisterAreNotStuck) {

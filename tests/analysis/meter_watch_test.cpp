@@ -198,7 +198,8 @@ TEST_F(Watch, OnePollGivesAVerdictOnEachPhase) {
   phase(1, 230, 0, 0);
   phase(2, 230, 4, -900);
   EXPECT_THAT(judge_wiring(values), ElementsAre(kOpenCt, kReversedCt, kOk));
-  EXPECT_THAT(judge_wiring(values, {.may_export = true, .uneven_load = true}), ElementsAre(kIdle, kOk, kOk));
+  EXPECT_THAT(judge_wiring(values, {.may_export = true, .uneven_load = true}),
+              ElementsAre(kIdle, kOk, kOk));
   phase(1, 0, 0, 0);
   phase(2, 0, 4, 0);
   phase(3, 260, 4, 900);

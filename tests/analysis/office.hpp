@@ -16,7 +16,9 @@ struct Office {
                   const TimeZone& zone = TimeZone::moscow())
       : first(zone.start_of(*make_date(2025, 1, 13))) {
     std::mt19937 random(7);
-    const auto up_to = [&](Wh most) { return static_cast<Wh>(random() % 2001) * most / 1000 - most; };
+    const auto up_to = [&](Wh most) {
+      return static_cast<Wh>(random() % 2001) * most / 1000 - most;
+    };
     Wh level = 0;
     for (Hour hour = first; hour < first + 24h * days; ++hour) {
       const int shown = zone.hour_of_day(hour);
@@ -29,7 +31,8 @@ struct Office {
   HourSeries series() const { return {first, values}; }
   HourSeries part(Hour from, Hour to) const {
     const auto range = series().range().within({from, to});
-    return {range.from, std::span(values).subspan(HourRange{first, range.from}.size(), range.size())};
+    return {range.from,
+            std::span(values).subspan(HourRange{first, range.from}.size(), range.size())};
   }
   void set(Hour from, int hours, std::optional<Wh> value) {
     std::fill_n(values.begin() + static_cast<std::ptrdiff_t>((from - first).count()), hours, value);

@@ -30,7 +30,8 @@ class Line : public testing::Test {
 TEST_F(Line, EachFaultSpoilsOneReplyInItsOwnWay) {
   using enum FaultKind;
   EXPECT_TRUE(spoilt_by(kSilence).empty());
-  EXPECT_EQ(to_hex(bytes_of(spoilt_by(kEcho))), fmt::format("{} {}", kVoltageRequest, kVoltageReply));
+  EXPECT_EQ(to_hex(bytes_of(spoilt_by(kEcho))),
+            fmt::format("{} {}", kVoltageRequest, kVoltageReply));
   EXPECT_EQ(to_hex(bytes_of(spoilt_by(kStrayZero))), fmt::format("00 {}", kVoltageReply));
   EXPECT_EQ(to_hex(bytes_of(spoilt_by(kBadCrc))), "01 04 04 43 66 33 24 1B 38");
   EXPECT_EQ(to_hex(bytes_of(spoilt_by(kTruncated))), "01 04 04 43");
@@ -78,7 +79,8 @@ class Served : public Line {
     Bytes reply;
     pollfd wait{fd.get(), POLLIN, 0};
     std::uint8_t byte = 0;
-    while (reply.size() < expected && ::poll(&wait, 1, 60'000) == 1 && ::read(fd.get(), &byte, 1) == 1) {
+    while (reply.size() < expected && ::poll(&wait, 1, 60'000) == 1 &&
+           ::read(fd.get(), &byte, 1) == 1) {
       reply.push_back(byte);
     }
     return to_hex(reply);

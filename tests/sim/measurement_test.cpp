@@ -31,22 +31,28 @@ TEST(Load, TheLargestFitsFromTheFirstYearToTheLast) {
 
 TEST(Load, AFileIsIntegratedExactly) {
   const test::Scratch scratch;
-  const auto file = scratch.write("load.csv", "start,kwh\n2026-03-02T00:00,1.5\n2026-03-02T00:30,\n2026-03-02T01:30,0.25\n");
+  const auto file = scratch.write(
+      "load.csv", "start,kwh\n2026-03-02T00:00,1.5\n2026-03-02T00:30,\n2026-03-02T01:30,0.25\n");
   const Load once = Load::from_csv(file, TimeZone::moscow());
   EXPECT_EQ(once.energy(monday() - 24h, monday() + 10min), 500'000'000);
   EXPECT_EQ(once.energy(monday() + 30min, monday() + 90min), 0);
   EXPECT_EQ(once.energy(monday(), monday() + 24h), 1'750'000'000);
-  EXPECT_EQ(Load::from_csv(file, TimeZone::moscow(), true).energy(monday() - 2h, monday() + 2h), 3'500'000'000);
+  EXPECT_EQ(Load::from_csv(file, TimeZone::moscow(), true).energy(monday() - 2h, monday() + 2h),
+            3'500'000'000);
 
-  const auto saved = scratch.write("excel.csv", "\xEF\xBB\xBFShop\r\nSTART;kWh\r\n\"2026-03-02T00:00\";1,5\r\n;\r\n");
-  EXPECT_EQ(Load::from_csv(saved, TimeZone::moscow()).energy(monday(), monday() + 1h), 1'500'000'000);
+  const auto saved = scratch.write(
+      "excel.csv", "\xEF\xBB\xBFShop\r\nkWh;START\r\n1,5;\"2026-03-02T00:00\"\r\n;\r\n");
+  EXPECT_EQ(Load::from_csv(saved, TimeZone::moscow()).energy(monday(), monday() + 1h),
+            1'500'000'000);
 }
 
 TEST(Load, ABadFileNamesItsLine) {
   const test::Scratch scratch;
-  for (const char* row : {"2026-03-02T01:00,-1", "2026-03-02T01:00,1,5", "soon,1", "2026-03-02,2"}) {
+  for (const char* row :
+       {"2026-03-02T01:00,-1", "2026-03-02T01:00,1,5", "soon,1", "2026-03-02,2"}) {
     const auto file = scratch.write("bad.csv", fmt::format("start,kwh\n2026-03-02,1\n{}\n", row));
-    EXPECT_THAT(test::refusal([&] { Load::from_csv(file, TimeZone::moscow()); }), HasSubstr("bad.csv:3: "));
+    EXPECT_THAT(test::refusal([&] { Load::from_csv(file, TimeZone::moscow()); }),
+                HasSubstr("bad.csv:3: "));
   }
 }
 
@@ -58,7 +64,8 @@ class Measurement : public testing::Test {
   }
   PhaseValues second_phase() { return meter->phases(monday() + 90min)[1]; }
 
-  std::unique_ptr<Meter> meter = Meter::make({.since = monday(), .registers = {}, .load = Load::constant(1200)});
+  std::unique_ptr<Meter> meter =
+      Meter::make({.since = monday(), .registers = {}, .load = Load::constant(1200)});
 };
 
 TEST_F(Measurement, ALostPhaseHasCurrentButCountsNothing) {
@@ -87,7 +94,9 @@ TEST_F(Measurement, AStuckRegisterMissesRealUse) {
   EXPECT_EQ(meter->true_energy(monday(), monday() + 2h), 2400 * kMicroWhPerWh);
 }
 
-TEST_F(Measurement, AStepBackLosesFiveMinutes) { EXPECT_EQ(counted_in_two_hours("step-back"), 2300); }
+TEST_F(Measurement, AStepBackLosesFiveMinutes) {
+  EXPECT_EQ(counted_in_two_hours("step-back"), 2300);
+}
 
 TEST_F(Measurement, AReplacementStartsAnew) {
   EXPECT_EQ(counted_in_two_hours("replacement"), 1200);
@@ -102,7 +111,9 @@ TEST_F(Measurement, ClearingAFaultLeavesThePast) {
 }
 
 TEST_F(Measurement, AMistakenFaultIsExplained) {
-  const auto refused = [&](const char* text) { return test::refusal([&] { inject(*meter, text, monday()); }); };
+  const auto refused = [&](const char* text) {
+    return test::refusal([&] { inject(*meter, text, monday()); });
+  };
   EXPECT_THAT(refused("silense"), HasSubstr("silence"));
   EXPECT_THAT(refused("silence for=10"), HasSubstr("length of time"));
   EXPECT_THAT(refused("silence until=-1h"), HasSubstr("before it begins"));

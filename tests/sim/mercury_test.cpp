@@ -178,7 +178,8 @@ TEST_F(Mercury, TheProfileAddsUpToTheRegisterAcrossClockSteps) {
   open_at("2026-03-03T00:10");
   Wh pulses = 0;
   for (int slot = 0; slot < 48; ++slot) {
-    const Bytes record = data_of(bus, fmt::format("80 06 03 {:X} {:X} 0F", slot / 16, slot % 16 * 16), now);
+    const Bytes record =
+        data_of(bus, fmt::format("80 06 03 {:X} {:X} 0F", slot / 16, slot % 16 * 16), now);
     pulses += record.at(7) | record.at(8) << 8;
   }
   const Time end = meter.clock().first_showing(*make_date(2026, 3, 3));

@@ -12,8 +12,10 @@ class Modbus : public testing::Test {
   }
   // The registers, or the exception's function and code.
   std::string read(int address, int function, int first, int count) {
-    const std::string reply =
-        ask(bus, fmt::format("{:X} {:X} {:X} {:X} 0 {:X}", address, function, first >> 8, first & 255, count), now);
+    const std::string reply = ask(bus,
+                                  fmt::format("{:X} {:X} {:X} {:X} 0 {:X}", address, function,
+                                              first >> 8, first & 255, count),
+                                  now);
     return reply.starts_with('8') ? reply : reply.substr(6);
   }
   std::string frame(std::string_view request) { return reply_to(bus, request, now); }
@@ -61,7 +63,8 @@ TEST_F(Modbus, SchneiderGivesThePublishedRegisters) {
 
 TEST_F(Modbus, AnIemSetsItsClock) {
   install(Model::kIem3255);
-  EXPECT_EQ(ask(bus, "1 10 14 81 0 9 12 03 EB 0 0 07 E0 0 8 0 1E 0 6 0 A 0 1 0 0", now), "10 14 81 00 09");
+  EXPECT_EQ(ask(bus, "1 10 14 81 0 9 12 03 EB 0 0 07 E0 0 8 0 1E 0 6 0 A 0 1 0 0", now),
+            "10 14 81 00 09");
   EXPECT_EQ(read(1, 3, 1844, 4), "00 10 08 1E 06 0A 03 E8");
 }
 
@@ -138,7 +141,8 @@ TEST_F(Modbus, AbbFollowsThePublishedProfileDialogue) {
   spec.registers = watt_hours(8'567'200 - 16'000);
   install(Model::kAbbA44, 5);
   EXPECT_EQ(frame("05 10 87 03 00 01 02 00 01 A2 6B"), "05 10 87 03 00 01 D8 F9");
-  EXPECT_EQ(frame("05 03 87 10 00 07 2C FD"), "05 03 0E 01 00 01 08 00 FF 00 01 00 00 00 3C 00 15 2E 41");
+  EXPECT_EQ(frame("05 03 87 10 00 07 2C FD"),
+            "05 03 0E 01 00 01 08 00 FF 00 01 00 00 00 3C 00 15 2E 41");
   EXPECT_EQ(frame("05 10 87 04 00 03 06 63 01 01 00 00 00 2F C8"), "05 10 87 04 00 03 E8 F9");
   EXPECT_EQ(frame("05 10 87 07 00 01 02 00 00 62 2F"), "05 10 87 07 00 01 99 38");
   EXPECT_EQ(frame("05 03 87 20 00 78 6D 12").substr(0, 56),
