@@ -7,7 +7,7 @@ namespace metergate::receiver {
 
 Config read_config(const TomlSection& file) {
   auto keys = wire::broker_keys();
-  keys.insert(keys.end(), {"database", "group"});
+  keys.insert(keys.end(), {"database", "group", "export"});
   file.allow(keys);
   Config config{.broker = wire::read_broker(file)};
   // Until the broker notices that a receiver is dead, it goes on giving it a share of the load.
@@ -27,6 +27,7 @@ Config read_config(const TomlSection& file) {
               "database must be the path of a SQLite file, or a URL such as "
               "\"postgresql://user@host/metergate\"");
   }
+  if (const auto section = file.section("export")) config.exports = read_export_settings(*section);
   return config;
 }
 

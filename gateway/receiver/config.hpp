@@ -6,6 +6,7 @@
 
 #include "gateway/base/toml_section.hpp"
 #include "gateway/receiver/database.hpp"
+#include "gateway/receiver/export.hpp"
 #include "gateway/wire/broker.hpp"
 
 namespace metergate::receiver {
@@ -15,6 +16,7 @@ struct Config {
   std::string group = "metergate";    // the receivers of one group share the load
   std::filesystem::path sqlite_file;  // one of these two is empty
   std::string postgres_url;           // may hold a password: never print it
+  ExportSettings exports;
 };
 
 // Reads receiver.toml. Throws InputError.

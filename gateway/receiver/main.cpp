@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "gateway/base/version.hpp"
+#include "gateway/metering/acts.hpp"
 #include "gateway/receiver/archive.hpp"
 #include "gateway/receiver/remote.hpp"
 #include "gateway/receiver/server.hpp"
@@ -36,6 +37,12 @@ void receive_until_signal(const Config& config) {
   serve(config, stop, bell);
 }
 
+std::string help_for(const std::string& option) {
+  if (option == "kind") return join(metering::kActKindNames.all());
+  if (option == "meter" || option == "point") return fmt::format("The {}'s name", option);
+  return option == "to" ? "The end, which is left out" : "A date or a time";
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -48,6 +55,7 @@ class CommandLine {
         ->check(CLI::IsMember(kFormatNames.all()));
     add_hour_views();
     add_other_views();
+    add_export();
     add_remote_commands();
   }
 
@@ -57,16 +65,16 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? 0 : 2;
     }
-    const Config config = read_config(TomlSection::load(config_file_));
+    config_ = read_config(TomlSection::load(config_file_));
     if (!action_) {
-      receive_until_signal(config);
+      receive_until_signal(config_);
       return 0;
     }
-    if (!config.sqlite_file.empty() && !std::filesystem::exists(config.sqlite_file)) {
+    if (!config_.sqlite_file.empty() && !std::filesystem::exists(config_.sqlite_file)) {
       throw Failure("there is no database {} yet; start the receiver first",
-                    config.sqlite_file.string());
+                    config_.sqlite_file.string());
     }
-    action_(*open_database(config));
+    action_(*open_database(config_));
     if (!std::cout.flush()) throw Failure("cannot write the output");
     return 0;
   }
@@ -141,12 +149,24 @@ class CommandLine {
         .add_option("--id", request_.id, "Only this command");
   }
 
+  void add_export() {
+    CLI::App& command =
+        add(add_group("export", "export 80020: a day for a head-end system"), "80020",
+            "Write a gateway's day as XML 80020", [this](Database& db) {
+              print(export_80020(db, config_.exports,
+                                 {request_.gateway, request_.point, day_, folder_}, wall_clock()));
+            });
+    command.add_option("--day", day_, "The date, in Moscow time")->required();
+    command.add_option("--out", folder_, "The folder for the file")->required();
+    command.add_option("--point", request_.point, "Only this point");
+  }
+
   CLI::App& add_remote(CLI::App& parent, const std::string& word, const std::string& help,
                        const std::vector<std::string>& required) {
     const std::string name = &parent == &app_ ? word : parent.get_name() + " " + word;
     CLI::App& command = add(parent, word, help, [this, name](Database& db) { send(db, name); });
     for (const std::string& option : required) {
-      command.add_option("--" + option, order_.arguments[option])->required();
+      command.add_option("--" + option, order_.arguments[option], help_for(option))->required();
     }
     command.add_option("--author", order_.author, "Who orders it; by default, your login");
     command.add_option("--expires", order_.expires, "A span such as 12h, or a time")
@@ -198,7 +218,10 @@ class CommandLine {
   CLI::App app_{"The central end of Metergate's uplink.", "metergate-receiver"};
   std::string config_file_ = "/etc/metergate/receiver.toml";
   std::string format_ = "table";
+  Config config_;
   Request request_;
+  std::string day_;
+  std::string folder_;
   TypedOrder order_;
   bool report_ = false;
   int wait_s_ = 0;

@@ -7,7 +7,7 @@ namespace {
 
 // Numbered from 1. Never edit one that has been released: add another.
 // Times are seconds since 1970. Of two rows, the later has the higher (session, sequence).
-constexpr std::array<std::string_view, 2> kMigrations{
+constexpr std::array<std::string_view, 3> kMigrations{
     R"sql(
 CREATE TABLE gateways (
   name TEXT PRIMARY KEY,
@@ -111,6 +111,14 @@ CREATE TABLE commands (
 );
 CREATE INDEX commands_of_gateway ON commands (gateway);
 CREATE INDEX commands_due ON commands (next_send) WHERE next_send IS NOT NULL;
+)sql",
+    R"sql(
+CREATE TABLE exports (
+  number {serial},
+  gateway TEXT NOT NULL,
+  day INTEGER NOT NULL,
+  created BIGINT NOT NULL
+);
 )sql"};
 
 std::size_t applied_migrations(Database& db) {

@@ -142,9 +142,16 @@ class Centre:
     def start_broker(self):
         return self.processes.start_broker(self.port)
 
-    def start_receiver(self, config=None):
-        receiver = self.processes.start(BIN / "metergate-receiver", "--config",
-                                        config or self.config)
+    def start_broker_with(self, settings):
+        config = self.folder / "mosquitto.conf"
+        config.write_text(settings)
+        broker = self.processes.start(shutil.which("mosquitto") or "/usr/sbin/mosquitto", "-c",
+                                      config)
+        wait_for(lambda: listening(self.port), "the broker")
+        return broker
+
+    def start_receiver(self):
+        receiver = self.processes.start(BIN / "metergate-receiver", "--config", self.config)
         wait_for(lambda: "receiving from" in receiver.log.read_text(), "the receiver")
         return receiver
 
@@ -199,10 +206,6 @@ class SecureCentre(Centre):
 
     def start_broker(self):
         shipped = (self.pki / "broker/mosquitto.conf").read_text()
-        config = self.folder / "mosquitto.conf"
-        config.write_text("user root\n" +  # to read pytest's private folder
-                          shipped.replace("listener 8883", f"listener {self.port} 127.0.0.1"))
-        broker = self.processes.start(shutil.which("mosquitto") or "/usr/sbin/mosquitto", "-c",
-                                      config)
-        wait_for(lambda: listening(self.port), "the broker")
-        return broker
+        as_root = "user root\n"  # to read a private temporary folder
+        return self.start_broker_with(
+            as_root + shipped.replace("listener 8883", f"listener {self.port} 127.0.0.1"))

@@ -4,9 +4,11 @@ import contextlib
 import json
 import os
 import random
+import socket
 import sqlite3
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 
@@ -85,6 +87,25 @@ def test_every_kind_of_record_is_shown_as_the_gateway_has_it(centre):
 
     assert "ps-east" in centre.command("events", "--gateway", "ps-eest", status=2).stderr
     assert "not a time" in centre.command("profile", *where, "--to", "soon", status=2).stderr
+
+
+def test_a_day_is_exported_as_80020_in_moscow_time(centre, tmp_path):
+    gateway = centre.start_gateway("ps-east", zone="Asia/Omsk")
+    gateway.queue(hours("цех <1>", MARCH_2 - 1, [1400] * 24), hours("retired", MARCH_2 - 999, [1]))
+    gateway.drain()
+    export = ("export", "80020", "--gateway", "ps-east", "--out", tmp_path / "out", "--day")
+    assert "[export]" in centre.command(*export, "2026-03-02", status=2).stderr
+    with centre.config.open("a") as config:
+        config.write('\n[export]\ninn = "7700000000"\n[export.codes.ps-east]\n"цех <1>" = "77001"')
+    assert "holds no hour" in centre.command(*export, "2026-03-03", status=1).stderr
+    first, second = (centre.rows(*export, "2026-03-02")[0]["file"] for _ in range(2))
+    assert first.endswith("80020_7700000000_20260302_1.xml") and second.endswith("_2.xml")
+
+    (point,) = ElementTree.parse(first).iter("measuringpoint")
+    assert point.attrib == {"code": "77001", "name": "цех <1>"}
+    values = [(value.text, value.get("status")) for value in point.iter("value")]
+    assert values[:3] == [("2", "0"), ("1", "0"), ("2", "0")]  # 0.4 is carried from the day before
+    assert values[23:] == [(None, "1")]
 
 
 def test_remote_commands_wait_expire_and_are_journalled(centre, tmp_path):
@@ -193,6 +214,17 @@ def test_records_wait_for_the_broker_and_for_the_commit(processes):
         assert centre.energies("ps-north", "shop") == [1, 2]
         wait_for(lambda: gateway.status()["error"] == "", "the error to clear")
         assert processes.stop(receiver) == 0
+
+
+@pytest.mark.parametrize("scheme", ["mqtt", "mqtts"])
+def test_a_broker_that_never_answers_does_not_delay_a_stop(processes, scheme):
+    with Centre(processes) as centre, socket.create_server(("127.0.0.1", 0)) as silent:
+        gateway = centre.start_gateway(
+            "ps-north", f'broker = "{scheme}://127.0.0.1:{silent.getsockname()[1]}"')
+        silent.settimeout(60)
+        with silent.accept()[0]:
+            assert not gateway.status()["connected"]
+            gateway.stop()  # which gives up well before the handshake would
 
 
 def test_a_client_made_from_the_proto_file_alone_is_understood(processes, tmp_path):

@@ -30,7 +30,7 @@ TEST(Schema, AnOlderDatabaseIsBroughtUpWithItsData) {
   const Scratch scratch;
   const auto config = config_in(scratch, "database = 'c.db'");
   receiver::open_database(config)->script(
-      "DROP TABLE commands; DELETE FROM receiver_migrations WHERE number > 1;"
+      "DROP TABLE commands; DROP TABLE exports; DELETE FROM receiver_migrations WHERE number > 1;"
       "INSERT INTO gateways VALUES ('g', 0, 0)");
   const auto db = receiver::open_database(config);
   EXPECT_TRUE(db->has_table("commands"));
