@@ -4,6 +4,8 @@
 #include <sys/socket.h>
 #include <termios.h>
 
+#include <random>
+
 #include "drivers/sim/server.hpp"
 #include "tests/sim/master.hpp"
 
@@ -46,6 +48,25 @@ TEST_F(Line, AMeterWithASpeedHearsNoOther) {
   const Bytes request = with_crc(from_hex("02 04 00 00 00 02"));
   EXPECT_TRUE(bus.exchange(request, now, 9600).empty());
   EXPECT_FALSE(bus.exchange(request, now, 2400).empty());
+}
+
+TEST_F(Line, AnyRequestGetsAWholeFrameOrSilence) {
+  bus.add({.model = Model::kAbbA44, .address = 2});
+  bus.add({.model = Model::kMercury234, .address = 3});
+  ask(bus, "03 01 01 01 01 01 01 01 01", now);
+  constexpr std::array kTelling{0,    1,    3,    4,    5,    6,    8,   0x0D,
+                                0x0F, 0x10, 0x11, 0x16, 0x18, 0x87, 0xFF};
+  std::mt19937 random(1);
+  for (int round = 0; round < 20'000; ++round) {
+    Bytes request{byte_of(1 + round % 3)};
+    for (auto left = 1 + random() % 9; left > 0; --left) {
+      request.push_back(byte_of(kTelling[random() % kTelling.size()]));
+    }
+    if (request[0] == 3 && request[1] == 1) continue;  // a wrong password closes the channel
+    const Bytes reply = bytes_of(bus.exchange(with_crc(request), now));
+    ASSERT_TRUE(reply.empty() || has_valid_crc(reply)) << to_hex(request);
+  }
+  EXPECT_GT(bus.traffic().replies, 5000);
 }
 
 TEST(Pacing, EightSdm630TakeTheWiresTime) {
