@@ -70,13 +70,26 @@ std::optional<Channel> channel_in(const Words& words) {
   if (words.has({"a-", "а-", "p-", "р-"})) return Channel::kActiveExport;
   if (words.has({"r+", "q+"})) return Channel::kReactiveImport;
   if (words.has({"r-", "q-"})) return Channel::kReactiveExport;
-  const bool out = words.has({"export*", "lead*", "отдач*", "генерац*", "экспорт*"});
+  const bool out = words.has({"export*", "lead", "leading", "отдач*", "генерац*", "экспорт*"});
   if (words.has({"reactive", "kvar*", "varh", "mvar*", "реакт*", "квар", "кварч", "мвар*"})) {
     return out ? Channel::kReactiveExport : Channel::kReactiveImport;
   }
   if (out) return Channel::kActiveExport;
   if (words.has({"import*", "прием*"})) return Channel::kActiveImport;
   return std::nullopt;
+}
+
+std::optional<Channel> channel_in_title(const Words& words) {
+  if (words.has({"active", "активн*"}) && words.has({"reactive", "реакт*"})) return std::nullopt;
+  if (!words.has({"a+", "a-", "p+", "p-", "r+", "r-", "q+", "q-", "а+", "а-", "р+", "р-"})) {
+    const bool out = words.has({"active export", "reactive export", "отдач*"});
+    if (words.has({"reactive", "kvarh", "реакт*"})) {
+      return out ? Channel::kReactiveExport : Channel::kReactiveImport;
+    }
+    if (out) return Channel::kActiveExport;
+    return words.has({"active", "активн*"}) ? std::optional(Channel::kActiveImport) : std::nullopt;
+  }
+  return channel_in(words);
 }
 
 std::optional<int> power_unit(const Words& words) {
@@ -96,9 +109,12 @@ std::optional<int> energy_unit(const Words& words) {
 
 std::string zone_name(std::string_view written) {
   const Words words(written);
-  if (words.is({"", "0", "t0", "т0", "all", "общий"}) || is_total_label(written)) return "";
+  if (says_no_value(written) || words.is({"0", "t0", "т0", "all", "общий"}) ||
+      is_total_label(written)) {
+    return "";
+  }
   if (words.is({"1", "2", "3"})) return "t" + std::string(trim(words.folded()));
-  return zone_in(words).value_or(std::string(trim(words.folded())));
+  return zone_in(words).value_or(std::string(written));
 }
 
 Columns columns_of(const Sheet& sheet, std::size_t row) {

@@ -48,8 +48,10 @@ std::optional<int> energy_unit(const Words& words);
 std::optional<int> power_unit(const Words& words);  // for an hour
 
 std::optional<Channel> channel_in(const Words& words);
+// Stricter, because in a title "export" is more often what was done to the file.
+std::optional<Channel> channel_in_title(const Words& words);
 
-// "day" for "День", nothing for the total, "t1" for "Тариф 1"; other names in lower case.
+// "day" for "День", nothing for the total, "t1" for "Тариф 1"; other names as they are.
 std::string zone_name(std::string_view written);
 
 }  // namespace metergate::exchange

@@ -143,6 +143,12 @@ class MatrixFinder {
                                    "quotes, or semicolons between the cells",
                                    shape_.slots));
     }
+    // A cell dropped from the middle would move every later hour.
+    if (sheet_.separator() != '\0' && sheet_.written_width(row) < shape_.first + shape_.slots &&
+        has_values(row)) {
+      sheet_.fail(row, fmt::format("fewer than {} values; an unknown one needs an empty cell",
+                                   shape_.slots));
+    }
     const std::vector<bool> filled = filled_slots(row);
     for (std::size_t slot = 0; slot < shape_.slots; ++slot) {
       if (!filled[slot]) add_cell(row, shape_.first + slot, *date + slot_start(slot));

@@ -21,9 +21,10 @@ MeterFile read_matrices(const Sheet& sheet, const ReadOptions& options) {
   bool mean_power = false;
   for (const Matrix& matrix : matrices) {
     const Words title(matrix.title);
-    channel = options.channel.value_or(channel_in(title).value_or(channel));
+    channel = options.channel.value_or(channel_in_title(title).value_or(channel));
     decimals = energy_unit(title).value_or(decimals);
-    mean_power = !energy_unit(title) && (mean_power || power_unit(title) == 9);
+    mean_power = !energy_unit(title) && 
+                 (mean_power || (power_unit(title) == 9 && !title.has({"max*", "максим*"})));
     for (const MatrixCell& cell : matrix.cells) {
       const MicroWh value = *numbers.read(cell.row, cell.column, decimals);
       values.add({cell.start, matrix.length,

@@ -117,7 +117,8 @@ class PriceList {
 
   static bool names_file(const TomlSection& section, std::string_view key) {
     if (section.holds_table(key)) return section.section(key)->has("file");
-    return section.holds_text(key) && !parse_number(*section.text(key), 0);
+    const std::string text = section.holds_text(key) ? *section.text(key) : "";
+    return !text.empty() && !parse_number(text, 0);
   }
 
   // A file with a table for each voltage level gives a set of rates for each.

@@ -1,6 +1,7 @@
 #include "gateway/exchange/sheet.hpp"
 
 #include <array>
+#include <utility>
 
 #include "gateway/base/errors.hpp"
 #include "gateway/exchange/read_options.hpp"
@@ -49,12 +50,12 @@ void Sheet::add_cell(std::string_view text) {
 }
 
 void Sheet::end_row(int line) {
-  waiting_empty_ = 0;
+  const auto empty_after = static_cast<std::uint32_t>(std::exchange(waiting_empty_, 0));
   if (cell_ends_.size() == first_cell(rows())) return;
   if (rows() == kMostRows) {
     throw InputError("{}:{}: more than {} rows; split the file", file_, line, kMostRows);
   }
-  rows_.push_back({static_cast<std::uint32_t>(cell_ends_.size()), line});
+  rows_.push_back({static_cast<std::uint32_t>(cell_ends_.size()), empty_after, line});
 }
 
 std::string_view Sheet::cell(std::size_t row, std::size_t column) const {

@@ -21,6 +21,8 @@ class Sheet {
 
   std::size_t rows() const { return rows_.size(); }
   std::size_t width(std::size_t row) const { return rows_[row].end - first_cell(row); }
+  // With the empty cells that end the row, as far as the file wrote them out.
+  std::size_t written_width(std::size_t row) const { return width(row) + rows_[row].empty_after; }
   int line(std::size_t row) const { return rows_[row].line; }
   std::string_view cell(std::size_t row, std::size_t column) const;  // empty past the row's end
   std::size_t first_filled(std::size_t row) const;
@@ -34,6 +36,7 @@ class Sheet {
  private:
   struct Row {
     std::uint32_t end;  // in cell_ends_
+    std::uint32_t empty_after;
     int line;
   };
   std::size_t first_cell(std::size_t row) const { return row == 0 ? 0 : rows_[row - 1].end; }

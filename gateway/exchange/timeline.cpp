@@ -211,13 +211,14 @@ TimesAre meaning_of_times(const Sheet& sheet, const Columns& columns, const Read
                "it is not clear whether hours are numbered 0-23 or 1-24; give --times start for "
                "the former or --times end for the latter");
   }
+  if (written.hour_numbers) return written.has_hour_24 ? TimesAre::kEnds : TimesAre::kStarts;
   const LocalTime earliest = std::ranges::min(written.rows, {}, &WrittenRow::local).local;
   const auto after_midnight = earliest - date_of(earliest);
   if (!written.has_hour_24 || after_midnight == 0s) {
     if (after_midnight != 0s) notes.emplace_back("Times are read as the starts of intervals.");
     return TimesAre::kStarts;
   }
-  if (!written.hour_numbers && after_midnight > 1h) {
+  if (after_midnight > 1h) {
     sheet.fail(first,
                "the file has 24:00, so its times may be the ends of intervals; give --times end "
                "or --times start");

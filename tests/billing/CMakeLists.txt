@@ -1,0 +1,1 @@
+metergate_test(billing_test billing tables)

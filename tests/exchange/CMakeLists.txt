@@ -1,0 +1,1 @@
+metergate_test(exchange_test exchange tables)
