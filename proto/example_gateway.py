@@ -34,7 +34,7 @@ class Link:
         self.client.subscribe(f"metergate/down/{self.gateway}")
         self.client.loop_start()
 
-    def ask(self, up: Any, answers: Callable[[Any], bool]) -> Any:
+    def ask(self, up: Any, answers: Callable[[Any], object]) -> Any:
         """Repeats the message, ever more seldom, until the centre answers it."""
         for pause in (4, 4, 8, 16, 32):
             self.client.publish(f"metergate/up/{self.gateway}", up.SerializeToString())

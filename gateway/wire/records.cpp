@@ -83,12 +83,12 @@ void encode(const SettlementRecord& settlement, pb::Record& record) {
   out.set_report(settlement.report);
 }
 
-const std::string& checked_name(const std::string& text, std::string_view what) {
+std::string checked_name(const std::string& text, std::string_view what) {
   if (is_name(text)) return text;
   throw InputError("the {} must be 1 to {} bytes with no control characters", what, kMostNameBytes);
 }
 
-const std::string& checked_text(const std::string& text, std::size_t most, std::string_view what) {
+std::string checked_text(const std::string& text, std::size_t most, std::string_view what) {
   if (text.size() <= most && text.find('\0') == std::string::npos) return text;
   throw InputError("the {} is longer than {} bytes, or holds a zero byte", what, most);
 }

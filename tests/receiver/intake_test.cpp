@@ -63,7 +63,7 @@ class IntakeTest : public testing::Test {
 
   // Everything ever sent comes once more, newest first.
   void replay_backwards() {
-    for (auto sent = link.sent.rbegin(); sent != link.sent.rend(); ++sent) deliver(sent->payload);
+    for (std::size_t i = link.sent.size(); i > 0; --i) deliver(link.sent[i - 1].payload);
   }
 
   receiver::Gateway gateway() const { return receiver::find_gateway(*db, "g"); }

@@ -64,7 +64,7 @@ class SenderTest : public testing::Test {
     }
     // MQTT with its topic, a TLS record, TCP/IP. A bare TCP acknowledgement follows each.
     constexpr std::size_t kMessage = 30 + 22 + 52;
-    constexpr std::size_t kKeepAlive = 2 * (2 + 22 + 52 + 52);
+    constexpr std::size_t kKeepAlive = std::size_t{2} * (2 + 22 + 52 + 52);
     std::size_t bytes = link.answer_bytes + link.answer_count * (kMessage + 52);
     for (const auto& sent : link.sent) bytes += sent.payload.size() + kMessage + 52;
     return bytes + std::size_t{744} * 12 * kKeepAlive;
