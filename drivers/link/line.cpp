@@ -12,7 +12,7 @@ namespace {
 constexpr int kTries = 3;
 constexpr int kScanStation = -1;
 constexpr Duration kBurstGap = 40ms;        // USB adapters deliver every 16 ms; a Mercury pauses 25
-constexpr Duration kLatestReply = 5s;       // how long after its timeout a reply is reckoned with
+constexpr Duration kLatestReply = 4s;       // how long after its timeout a reply is reckoned with
 constexpr Duration kServerBacklog = 150ms;  // for a serial server to send what it had queued
 constexpr Duration kLongestBabble = 2s;
 constexpr Duration kLongestRead = 1s;  // keeps the worker's heartbeat going
@@ -26,9 +26,9 @@ std::string shown_request(const Request& request) {
   return shown;
 }
 
-// A frame with zeros after it, or without the zero that ends it, still passes its checksum.
+// A frame with a zero after it, or without the zero that ends it, still passes its checksum.
 bool confusable(const Shape& a, const Shape& b) {
-  return a.start == b.start && std::max(a.size, b.size) - std::min(a.size, b.size) <= 2;
+  return a.start == b.start && std::max(a.size, b.size) - std::min(a.size, b.size) <= 1;
 }
 
 }  // namespace
@@ -64,21 +64,64 @@ Result<Bytes> Line::exchange(const Peer& peer, Request request) {
   }
 }
 
-// A reply that could be an earlier request's counts only if nothing follows it for a whole
-// timeout, twice running. Even on a line that is one reply behind, the second is then the right
-// one.
+// While an earlier request's reply may still come, one that could be answered alike is held back.
+// The same request again need not wait, but its reply may be old, so it is asked twice.
 Result<Bytes> Line::attempt(const Peer& peer, Request& request) {
+  const auto is_other = [&](const Unanswered& earlier) {
+    return earlier.address == peer.address && earlier.frame != request.frame;
+  };
+  const auto is_rival = [&](const Unanswered& earlier) {
+    if (request.once) return earlier.address == peer.address;
+    return is_other(earlier) && confusable(earlier.reply, request.reply);
+  };
+  if (auto fault = wait_out(is_rival)) return *fault;
   auto reply = ask(peer, request);
   if (!reply) return reply;
-  const bool doubtful = in_doubt(peer, request, *reply);
+
+  // A refusal could be anyone's.
+  const bool refused = reply->size() == request.refusal.size;
+  const auto is_live = [&](const Unanswered& e) { return is_other(e) && e.expires > sent_at_; };
+  if (refused && std::ranges::any_of(unanswered_, is_live)) {
+    if (auto fault = wait_out(is_other)) return *fault;
+    reply = ask(peer, request);
+    if (!reply) return reply;
+  }
+  const bool doubtful = may_be_old(request);
   if (auto rival = rule_out_rival(request, doubtful ? reply_due_ : Uptime::min())) return *rival;
   if (doubtful && !request.once) {
     reply = ask(peer, request);
     if (!reply) return reply;
+    may_be_old(request);
     if (auto rival = rule_out_rival(request, reply_due_)) return *rival;
   }
   just_connected_ = false;
   return reply;
+}
+
+std::optional<Fault> Line::wait_out(const std::function<bool(const Unanswered&)>& matters) {
+  while (connection_.is_open()) {
+    const auto earlier = std::ranges::find_if(unanswered_, [&](const Unanswered& one) {
+      return one.expires > clock_.now() && matters(one);
+    });
+    if (earlier == unanswered_.end()) break;
+    Bytes heard;
+    const Arrival arrival = read(heard, earlier->expires);
+    if (arrival == Arrival::kStopped) return interruption(arrival);
+    if (arrival != Arrival::kBytes) continue;
+    if (auto fault = await_quiet(kBurstGap, std::move(heard))) return fault;
+  }
+  return std::nullopt;
+}
+
+// If the reply just taken was an earlier request's, this one's is now the one to come.
+bool Line::may_be_old(const Request& request) {
+  bool doubtful = just_connected_;
+  for (Unanswered& earlier : unanswered_) {
+    if (earlier.frame != request.frame || earlier.doubt_ends < sent_at_) continue;
+    earlier.expires = std::max(earlier.expires, reply_due_ + kLatestReply);
+    doubtful = true;
+  }
+  return doubtful;
 }
 
 Result<Bytes> Line::ask(const Peer& peer, Request& request) {
@@ -131,9 +174,8 @@ bool Line::open() {
   return true;
 }
 
-std::optional<Fault> Line::await_quiet(Duration silence) {
+std::optional<Fault> Line::await_quiet(Duration silence, Bytes heard) {
   const Uptime limit = std::max(clock_.now(), quiet_until_) + silence + kLongestBabble;
-  Bytes heard;
   Arrival arrival = read(heard, std::max(quiet_until_, last_byte_ + silence));
   while (arrival == Arrival::kBytes && clock_.now() < limit && heard.size() < 32 * kMostHeard) {
     arrival = read(heard, std::max(quiet_until_, last_byte_ + std::max(silence, kBurstGap)));
@@ -178,25 +220,16 @@ Fault Line::give_up(const Peer& peer, const Request& request, Fault fault) {
   }
   // A damaged reply has come and gone, unless it was an earlier request's: that one is on the list.
   if (fault.cause == Cause::kChecksum) return fault;
-  const Duration wait = std::max(kLatestReply, 3 * peer.timeout) + request.hold.value_or(0s);
+  const Uptime expires = clock_.now() + kLatestReply;
   std::erase_if(unanswered_, [&](const Unanswered& u) { return u.expires < clock_.now(); });
   strays_.clear();  // what came before this moment is not its reply
-  unanswered_.push_back({peer.address, request.reply, clock_.now() + wait});
+  unanswered_.push_back({peer.address, request.frame, request.reply, expires, expires});
   if (own.responsive || fault.cause == Cause::kEcho) quiet_until_ = clock_.now() + peer.timeout;
   if (fault.cause == Cause::kTimeout && own.replies_late) {
     fault.detail = fmt::format(
         "replies come after the timeout of {} ms; raise timeout_ms on the bus", peer.timeout / 1ms);
   }
   return fault;
-}
-
-bool Line::in_doubt(const Peer& peer, const Request& request, const Bytes& reply) {
-  const bool refusal = reply.size() == request.refusal.size;
-  if (request.self_checking && !refusal) return false;
-  return just_connected_ || std::ranges::any_of(unanswered_, [&](const Unanswered& earlier) {
-           return earlier.address == peer.address && earlier.expires >= sent_at_ &&
-                  (refusal || confusable(earlier.reply, request.reply));
-         });
 }
 
 std::optional<Fault> Line::rule_out_rival(const Request& request, Uptime until) {

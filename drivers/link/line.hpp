@@ -52,7 +52,9 @@ class Line {
   // A request whose reply has not come, and may yet.
   struct Unanswered {
     int address;
+    Bytes frame;
     Shape reply;
+    Uptime doubt_ends;  // for the same request sent again
     Uptime expires;
   };
   struct Station {
@@ -64,10 +66,11 @@ class Line {
   Result<Bytes> attempt(const Peer& peer, Request& request);
   Result<Bytes> ask(const Peer& peer, Request& request);
   std::optional<Fault> prepare(const Peer& peer);
-  std::optional<Fault> await_quiet(Duration silence);
+  std::optional<Fault> await_quiet(Duration silence, Bytes heard = {});
+  std::optional<Fault> wait_out(const std::function<bool(const Unanswered&)>& matters);
   Arrival gather(const Peer& peer, const Request& request, Receiver& receiver);
   Fault give_up(const Peer& peer, const Request& request, Fault fault);
-  bool in_doubt(const Peer& peer, const Request& request, const Bytes& reply);
+  bool may_be_old(const Request& request);
   std::optional<Fault> rule_out_rival(const Request& request, Uptime until);
 
   bool open();

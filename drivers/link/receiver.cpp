@@ -48,7 +48,7 @@ void Receiver::note_silence() {
 
 bool Receiver::damaged() const {
   return has_crc_ && !awaiting_echo_ && heard_.size() == request_.reply.size &&
-         heard_.front() == request_.reply.start.front();
+         heard_.front() == request_.reply.start.front() && !crc_holds(heard_);
 }
 
 bool Receiver::may_be_complete() const { return damaged() || ends_with_refusal(); }

@@ -25,7 +25,6 @@ struct Request {
   Shape refusal;                 // a Modbus exception, or a Mercury status
   std::optional<Duration> hold;  // for a reply that the meter keeps back while it works
   bool once = false;             // it changes the meter's state, so it is never repeated blindly
-  bool self_checking = false;    // the caller can tell the reply from an earlier request's
   bool secret = false;           // all after the third byte is hidden from a trace
   std::function<std::string()> meaning;
   std::function<std::string(ByteView frame)> reply_meaning;

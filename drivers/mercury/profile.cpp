@@ -191,7 +191,7 @@ Result<ProfilePart> Profile::advance(HourRange wanted, const TimeZone& zone) {
   // An hour is kept back, in case older slots turn out to repeat it.
   const Hour settled = walk_->reached() ? hour_from(*walk_->reached()) + 1h : wanted.to;
   const HourRange hours{done ? wanted.from : std::max(wanted.from + 1h, settled), wanted.to};
-  if (hours.empty()) return ProfilePart();
+  if (hours.empty()) return ProfilePart{.advanced = true};
 
   held_ = ProfilePart{.intervals = walk_->take(hours), .tried_from = hours.from};
   for (metering::Interval& interval : held_->intervals) clock_log_.mark(interval, zone);

@@ -76,7 +76,6 @@ link::Result<Bytes> Session::ask_as_is(const Command& command) {
               .reply = {{octet(peer_.address)}, std::max(command.reply_size + 3, kStatusFrame)},
               .refusal = {{octet(peer_.address)}, kStatusFrame},
               .once = command.once,
-              .self_checking = command.self_checking,
               .secret = command.bytes.front() == kOpenChannel,
               .meaning = [&] { return std::string(command.purpose); },
               .reply_meaning = explain});

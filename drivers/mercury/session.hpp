@@ -17,7 +17,6 @@ struct Command {
   std::string_view purpose;
   std::function<std::string(ByteView)> explain;  // the data, for a trace
   bool once = false;
-  bool self_checking = false;
 };
 
 // Commands to one meter, with its channel opened whenever they need it.

@@ -22,6 +22,7 @@ struct ProfilePart {
   std::vector<metering::RegisterReading> readings;
   std::optional<Hour> tried_from;     // from here to the end of the wanted range is settled
   std::optional<Hour> written_until;  // the meter has yet to write later hours: ask again soon
+  bool advanced = false;              // it read records that it had not read before
   std::string unusable;               // why there is no profile to read
 };
 

@@ -86,8 +86,10 @@ link::Result<ProfilePart> AbbLog::step(HourRange wanted, const TimeZone& zone) {
   if (*more) {
     // If its reply is lost the meter may or may not have moved on; only a new search can tell.
     const auto fault = client_.write(kNextBlock, {1}, "next block of the profile", {.once = true});
-    if (fault) return fail(*fault);
-    return ProfilePart();
+    if (fault && fault->cause == Cause::kRefused) return fail(*fault);
+    if (fault && window_->idle_blocks > 0) return fail(*fault);
+    window_->positioned = !fault;
+    return ProfilePart{.advanced = window_->idle_blocks == 0};
   }
   Window& window = *window_;
   window.positioned = false;
@@ -117,7 +119,7 @@ link::Result<ProfilePart> AbbLog::fail(const link::Fault& fault) {
 link::Result<ProfilePart> AbbLog::survey() {
   const int number = surveyed_ + 1;
   auto fault = client_.write(kSelectLog, {static_cast<std::uint16_t>(number)},
-                             "select a profile channel", {});
+                             "select a profile channel", {.once = true});
   if (!fault) {
     const auto description = client_.read(kDescription, "what the profile channel holds");
     if (description) adopt(number, *description);
@@ -125,7 +127,7 @@ link::Result<ProfilePart> AbbLog::survey() {
   }
   if (fault && fault->cause != Cause::kRefused) return *fault;
   if (fault && number == 1) return fail(*fault);
-  if (++surveyed_ < kLogs) return ProfilePart();
+  if (++surveyed_ < kLogs) return ProfilePart{.advanced = true};
 
   std::ranges::sort(logs_, {}, &Log::channel);
   if (!logs_.empty() && logs_.front().channel == Channel::kActiveImport) return ProfilePart();
@@ -159,7 +161,7 @@ std::optional<link::Fault> AbbLog::seek(const TimeZone& zone) {
     start += 1h;  // the meter's search is by local time
 
   const auto number = static_cast<std::uint16_t>(logs_[window_->log].number);
-  if (auto fault = client_.write(kSelectLog, {number}, "select a profile channel", {}))
+  if (auto fault = client_.write(kSelectLog, {number}, "select a profile channel", {.once = true}))
     return fault;
   const link::Clock& clock = client_.line().clock();
   const link::Uptime began = clock.now();

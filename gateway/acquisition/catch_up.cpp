@@ -80,8 +80,8 @@ void CatchUp::absorb(meter::ProfilePart part, HourRange wanted,
   HourRange tried{part.tried_from.value_or(wanted.to),
                   std::min(wanted.to, part.written_until.value_or(wanted.to))};
   if (tried.empty()) tried = {};
+  if (part.advanced || part.tried_from) failures_ = 0;
   if (part.tried_from) {
-    failures_ = 0;
     unusable_wait_ = {};
     problem_.clear();
   }
@@ -97,7 +97,7 @@ void CatchUp::absorb(meter::ProfilePart part, HourRange wanted,
 void CatchUp::back_off(const link::Fault& fault) {
   if (fault.cause == link::Cause::kStopped) return;
   problem_ = fault.detail;
-  if (++failures_ >= kMostFailures || unusable_wait_ != 0s) {
+  if (++failures_ >= (unusable_wait_ == 0s ? kMostFailures : kMostFailures / 2)) {
     give_up("the load profile cannot be read: " + fault.detail);
   } else {
     not_before_ = bus_.clock.now() + 250ms * (1 << failures_);

@@ -93,7 +93,8 @@ void Scanner::step() {
 
   // A meter may also answer in a format that is nearly its own.
   const bool known = std::ranges::any_of(progress_.found, [&](const FoundMeter& earlier) {
-    return earlier.address == found.address && earlier.protocol == found.protocol;
+    return earlier.address == found.address &&
+           (earlier.protocol == found.protocol || earlier.speed == found.speed);
   });
   if (!known && (pass.protocol == Protocol::kModbus || found.address <= kLastMercuryAddress)) {
     line_.set_speed(pass.speed);
@@ -138,6 +139,8 @@ std::optional<link::Fault> Scanner::try_mercury(FoundMeter& found) {
   mercury::Session session(line_, peer(found.address));
   const auto reply = session.ask_as_is(mercury::serial_command());
   if (!reply && !is_answer(reply.fault())) return reply.fault();
+  // A Modbus exception whose checksum ends in zero passes for a status, but not for a known one.
+  if (!reply && reply.fault().code > mercury::kChannelClosed) return reply.fault();
   if (reply) found.serial = mercury::decode_serial(*reply);
   // The three models share one driver, and only the firmware hints at which this is.
   const auto firmware = session.ask_as_is({{0x08, 0x03}, 3, "read the firmware version"});

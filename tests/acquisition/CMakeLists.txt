@@ -1,0 +1,1 @@
+metergate_test(acquisition_test rig)

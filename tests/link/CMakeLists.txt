@@ -1,0 +1,1 @@
+metergate_test(link_test rig)

@@ -1,0 +1,1 @@
+metergate_test(mercury_test rig)

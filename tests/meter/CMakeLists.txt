@@ -1,0 +1,1 @@
+metergate_test(meter_test rig)

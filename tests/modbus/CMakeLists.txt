@@ -1,0 +1,1 @@
+metergate_test(modbus_test rig)
