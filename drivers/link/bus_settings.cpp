@@ -36,9 +36,9 @@ void read_endpoint(const TomlSection& section, BusSettings& bus) {
   }
   const bool bracketed = host.starts_with('[') && host.ends_with(']');
   if (bracketed) host = host.substr(1, host.size() - 2);
-  const char* port_end = port.data() + port.size();
-  const auto parsed = std::from_chars(port.data(), port_end, bus.port);
-  const bool sound_port = parsed.ptr == port_end && bus.port >= 1 && bus.port <= 65535;
+  const auto parsed = std::from_chars(port.data(), port.data() + port.size(), bus.port);
+  const bool sound_port =
+      parsed.ptr == port.data() + port.size() && bus.port >= 1 && bus.port <= 65535;
   const bool sound_host =
       !host.empty() && host.find_first_of(bracketed ? " /[]" : " /[]:") == std::string_view::npos;
   if (!sound_port || !sound_host) {

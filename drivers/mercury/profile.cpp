@@ -127,7 +127,7 @@ std::optional<Hour> Profile::awaited_from(Instant newest, HourRange wanted) {
 std::optional<Fault> Profile::learn_variant() {
   if (variant_) return std::nullopt;
   auto data = session_.ask({{0x08, 0x12}, 6, "read the variant"});
-  const Fault first = data ? Fault() : data.fault();
+  Fault first = data ? Fault() : data.fault();
   if (!data) data = session_.ask({{0x08, 0x01}, 16, "read the identity block"});
   if (!data && first.cause != Cause::kRefused && !given_constant_) return first;
 
