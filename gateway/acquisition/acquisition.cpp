@@ -12,6 +12,16 @@
 namespace metergate::acquisition {
 namespace {
 
+std::vector<meter::MeterSettings> meters_on(const link::BusSettings& bus,
+                                            const Settings& settings) {
+  std::vector<meter::MeterSettings> meters;
+  std::ranges::copy_if(settings.meters, std::back_inserter(meters),
+                       [&](const meter::MeterSettings& meter) { return meter.bus == bus.name; });
+  return meters;
+}
+
+}  // namespace
+
 class TraceHub final : public link::Tracer {
  public:
   struct Listener {
@@ -44,16 +54,6 @@ class TraceHub final : public link::Tracer {
   std::list<Listener> listeners_;
   std::atomic<bool> any_ = false;
 };
-
-std::vector<meter::MeterSettings> meters_on(const link::BusSettings& bus,
-                                            const Settings& settings) {
-  std::vector<meter::MeterSettings> meters;
-  std::ranges::copy_if(settings.meters, std::back_inserter(meters),
-                       [&](const meter::MeterSettings& meter) { return meter.bus == bus.name; });
-  return meters;
-}
-
-}  // namespace
 
 struct Acquisition::State {
   Sink sink;

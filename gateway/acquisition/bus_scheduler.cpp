@@ -12,14 +12,6 @@ using link::Duration;
 using link::kNever;
 using link::Uptime;
 
-// Work that gives way to polls, but on a bus that they fill still gets one part in `parts`.
-struct Share {
-  int parts;
-  Uptime next_turn{};
-
-  void spend(Uptime began, Uptime ended) { next_turn = ended + (ended - began) * (parts - 1); }
-};
-
 }  // namespace
 
 // In order of urgency: energy at an hour's start, the rest of those polls, polls that are due,
@@ -59,6 +51,14 @@ class BusScheduler::Work {
   std::optional<Scanner> scanner;
 
  private:
+  // Work that gives way to polls, but on a bus that they fill still gets one part in `parts`.
+  struct Share {
+    int parts;
+    Uptime next_turn{};
+
+    void spend(Uptime began, Uptime ended) { next_turn = ended + (ended - began) * (parts - 1); }
+  };
+
   Uptime now() const { return context.clock.now(); }
   Duration until_next_hour() const { return hour_ + 1h - context.clock.wall(); }
 
