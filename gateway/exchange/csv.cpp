@@ -116,6 +116,7 @@ Sheet read_csv(std::string_view text, const std::string& file) {
                      kSeparators.find(text[4]) != std::string_view::npos;
   if (text.ends_with('\x1A')) text.remove_suffix(1);
   Sheet sheet(file, named ? text[4] : find_separator(text));
+  sheet.reserve(text.size());
   CsvScanner(text, sheet).read_rows();
   return sheet;
 }

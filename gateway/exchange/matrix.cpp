@@ -96,6 +96,9 @@ class MatrixFinder {
   }
 
   void begin_matrix(MatrixShape shape, std::size_t row) {
+    if (sheet_.cell(row, shape.first + 27) == "28" && shape.slots == 24) {
+      sheet_.fail(row, "the columns seem to be days; turn the table so that each row is a day");
+    }
     shape_ = shape;
     std::string corner;
     for (std::size_t i = 0; i < shape.first; ++i) corner += std::string(sheet_.cell(row, i)) + " ";
@@ -129,8 +132,18 @@ class MatrixFinder {
     return make_date(int(month->year()), static_cast<int>(unsigned(month->month())), *number);
   }
 
+  // Official forms number their columns in a row under the header.
+  bool numbers_columns(std::size_t row) const {
+    const std::size_t first = sheet_.first_filled(row);
+    for (std::size_t column = first; column < shape_.first + shape_.slots; ++column) {
+      if (sheet_.cell(row, column) != std::to_string(column - first + 1)) return false;
+    }
+    return first < shape_.first && matrices_.back().cells.empty();
+  }
+
   // False for a row of text.
   bool read_day(std::size_t row) {
+    if (numbers_columns(row)) return true;
     const std::string_view label = sheet_.cell(row, sheet_.first_filled(row));
     const auto date = is_total_label(label) ? std::nullopt : date_in(row);
     if (!date && !is_total_label(label) && has_values(row)) {

@@ -23,8 +23,8 @@ MeterFile read_matrices(const Sheet& sheet, const ReadOptions& options) {
     const Words title(matrix.title);
     channel = options.channel.value_or(channel_in_title(title).value_or(channel));
     decimals = energy_unit(title).value_or(decimals);
-    mean_power = !energy_unit(title) && 
-                 (mean_power || (power_unit(title) == 9 && !title.has({"max*", "максим*"})));
+    const bool names_kw = power_unit(title) == 9 && !title.has({"max*", "максим*"});
+    mean_power = !energy_unit(title) && (mean_power || names_kw);
     for (const MatrixCell& cell : matrix.cells) {
       const MicroWh value = *numbers.read(cell.row, cell.column, decimals);
       values.add({cell.start, matrix.length,

@@ -38,7 +38,7 @@ constexpr std::array<std::string_view, 12> kRussianSteps{
     "приведение к объёму замещающего периода",
     "перерасчёт по показаниям за прошлые периоды",
     "повышающий коэффициент 1,5",
-    "потери",
+    "потери до границы балансовой принадлежности",
     "Точка поставки",
     "Транзит",
     "Безучётное потребление",
@@ -116,8 +116,9 @@ std::string level_rows(const billing::Report& report, const billing::LevelReport
     if (point.role != billing::Role::kSupply || point.level != level.level) continue;
     html += volume_row(fmt::format("Точка поставки {}, в том числе:", point_title(point)),
                        *point.volume);
-    for (const auto& line : point.lines)
-      html += volume_row(russian_step(line.step), line.energy, "step");
+    std::map<billing::Step, Wh> steps;
+    for (const billing::VolumeLine& line : point.lines) steps[line.step] += line.energy;
+    for (const auto& [step, energy] : steps) html += volume_row(russian_step(step), energy, "step");
   }
   for (const billing::VolumeLine& line : level.lines) {
     if (line.step != billing::Step::kPoint)

@@ -29,6 +29,13 @@ std::string_view trim_invisible(std::string_view text) {
 
 Sheet::Sheet(std::string file, char separator) : file_(std::move(file)), separator_(separator) {}
 
+void Sheet::reserve(std::size_t bytes) {
+  constexpr std::size_t kBytesOfCell = 8;
+  text_.reserve(bytes);
+  cell_ends_.reserve(std::min(bytes / kBytesOfCell, kMostCells));
+  rows_.reserve(std::min(bytes / (2 * kBytesOfCell), kMostRows));
+}
+
 void Sheet::add_cell(std::string_view text) {
   text = trim_invisible(text);
   if (text.empty()) {

@@ -15,6 +15,9 @@ class Sheet {
   // `file` begins each message.
   explicit Sheet(std::string file, char separator = '\0');
 
+  // Room for a text of that size. Pages that stay unused cost nothing; growing would copy them.
+  void reserve(std::size_t bytes);
+
   // Throw InputError past the limits on rows, columns, cells and bytes.
   void add_cell(std::string_view text);
   void end_row(int line);

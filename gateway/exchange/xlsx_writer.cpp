@@ -72,7 +72,9 @@ std::string worksheet_xml(const XlsxSheet& sheet) {
     }
     xml += "</row>";
   }
-  return xml + R"(</sheetData><pageSetup paperSize="9" orientation="landscape" fitToHeight="0"/>)";
+  return xml +
+         R"(</sheetData><pageMargins left="0.3" right="0.3" top="0.5" bottom="0.5" )"
+         R"(header="0.2" footer="0.2"/><pageSetup paperSize="9" orientation="landscape" fitToHeight="0"/>)";
 }
 
 std::string xml_part(std::string_view root, std::string_view schema, std::string_view content) {

@@ -181,8 +181,22 @@ TEST(Matrix, TakesItsChannelOnlyFromPlainWords) {
   const std::string table = day_line("date", ';', [](int i) { return i + 1; }) +
                             day_line("02.03.2026", ';', [](int i) { return i; });
   EXPECT_EQ(listed(read_bytes("Data export\n" + table)).size(), 24);
-  EXPECT_EQ(listed(read_bytes("Реактивная энергия\n" + table), Channel::kReactiveImport).size(), 24);
+  EXPECT_EQ(listed(read_bytes("Реактивная энергия\n" + table), Channel::kReactiveImport).size(),
+            24);
   EXPECT_THAT(read_refusal(table + "03.03.2026;1;2\n"), HasSubstr("f.csv:3: fewer than 24 values"));
+}
+
+TEST(Matrix, SkipsColumnNumbersAndRefusesDaysAcross) {
+  const auto counting = [](int i) { return i + 1; };
+  const ReadOptions march{.month = std::chrono::year(2026) / 3};
+  const std::string table = day_line("День", ';', counting) +
+                            day_line("1", ';', [](int i) { return i + 2; }) +
+                            day_line("1", ';', counting);
+  EXPECT_EQ(listed(read_bytes(table, march)).at(0), "2026-03-01T00:00 60 1.000");
+  std::string turned = day_line("Час", ';', counting);
+  turned.insert(turned.size() - 1, ";25;26;27;28");
+  EXPECT_THAT(read_refusal(turned + day_line("1", ';', counting), march),
+              HasSubstr("seem to be days"));
 }
 
 TEST(Limits, AreStatedAndKept) {
