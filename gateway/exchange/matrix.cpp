@@ -106,7 +106,8 @@ class MatrixFinder {
     // The nearest line first, because only the start of a long text is looked at.
     std::ranges::reverse(titles_);
     const std::string_view last = sheet_.cell(row, shape.width - 1);
-    matrices_.push_back({join(titles_, " "), std::chrono::minutes(24 * 60 / shape.slots),
+    matrices_.push_back({join(titles_, " "),
+                         std::chrono::minutes(24h) / static_cast<int>(shape.slots),
                          last == kFilledHeader || last == kFilledHeaderRussian});
     titles_.clear();
   }

@@ -36,6 +36,9 @@ TEST(IntervalFile, ReadsTheSameAsPeopleSaveIt) {
       "02.03.2026 23:00;1\u00A0234,5\r\n;\r\n02.03.2026 24:00;0,25\r\nИтого;1 "
       "234,75\r\nДиректор\r\n";
   const std::string rows = "2026-03-02T23:00,1234.5\n2026-03-03T00:00,0.25\n";
+  const std::string page =
+      "<html><table><tr><th>start<th>kwh<tr><td>02.03.2026 23:00<td>1&nbsp;234,5"
+      "<tr><td>03.03.2026 00:00</td><td><b>0,25</b></td></tr></table>";
   const std::vector<std::string> files{
       "\uFEFFSTART,KWH\n" + rows,
       "# exported\n\"start\", \"kwh\",,\n" + rows + "Total,1234.75\n",
@@ -46,8 +49,7 @@ TEST(IntervalFile, ReadsTheSameAsPeopleSaveIt) {
       "Дата;Время;МВт·ч\n02.03.2026;23:00-00:00;1,2345\n03.03.2026;00:00-01:00;0,00025\n",
       "end,wh\n2026-03-02T24:00,1234500\n2026-03-03T01:00,250\n",
       "Дата;Час;Объём\n02.03.2026;24;1234,5\n03.03.2026;1;0,25\n",
-      "<html><table><tr><th>start<th>kwh<tr><td>02.03.2026 23:00<td>1&nbsp;234,5"
-      "<tr><td>03.03.2026 00:00</td><td><b>0,25</b></td></tr></table>"};
+      page};
   const auto expected = ElementsAre("2026-03-02T23:00 60 1234.500", "2026-03-03T00:00 60 0.250");
   for (const std::string& file : files) EXPECT_THAT(listed(read_bytes(file)), expected) << file;
   const std::string legacy = *recode(russian, "UTF-8", "WINDOWS-1251");
