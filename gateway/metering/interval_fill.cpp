@@ -11,6 +11,9 @@ namespace {
 constexpr auto kLongestEstimate = 24h * 14;
 constexpr auto kLongestEstimatedRun = kLongestEstimate * 26;
 
+// The hours after a gap are taken in by these steps, since each one is a revision to upload.
+constexpr std::array kLookAheads{1h, 24h, 24h * 7, 24h * 28};
+
 }  // namespace
 
 IntervalFill::IntervalFill(const PointChannel& point, const Estimator& estimator)
@@ -68,19 +71,27 @@ std::optional<Fill> IntervalFill::from_estimate(Hour hour) {
     began += (hour - began) / kLongestEstimate * kLongestEstimate;
     Hour end = hour;
     while (end - began < kLongestEstimate && !measured_(end)) end += 1h;
-    // Hours after the gap are taken in a day at a time: each step is a new revision to upload.
-    Hour visible = end + 1h;
-    for (Hour day = end + 23h; day < end + estimator_.looks_ahead; day += 24h) {
-      if (measured_(day)) visible = day + 1h;
-    }
     estimated_ = {began, end};
     estimates_.clear();
     if (too_long) return std::nullopt;
-    estimates_ = estimator_.estimate(
-        estimated_, [&](Hour other) { return other < visible ? measured_(other) : std::nullopt; });
+    const Hour visible = visible_after(end);
+    const bool total_fits = known_total_ && known_total_->first == estimated_;
+    estimates_ =
+        estimator_(estimated_, total_fits ? std::optional(known_total_->second) : std::nullopt,
+                   [&](Hour other) { return other < visible ? measured_(other) : std::nullopt; });
   }
   if (estimates_.empty()) return std::nullopt;
   return Fill{estimates_[HourRange{estimated_.from, hour}.size()], Method::kStatistical};
+}
+
+Hour IntervalFill::visible_after(Hour gap_end) {
+  Hour visible = gap_end;
+  for (const auto step : kLookAheads) {
+    for (Hour hour = gap_end + step - 1h; hour < gap_end + step + 23h; hour += 1h) {
+      if (measured_(hour)) visible = gap_end + step;
+    }
+  }
+  return visible;
 }
 
 int IntervalFill::period_number(Hour hour) {
@@ -107,16 +118,20 @@ std::optional<Reconciliation> IntervalFill::reconcile(const Boundary& from, cons
   const auto difference = point_.total_between(from, to);
   if (!difference) return std::nullopt;
   Reconciliation result{from, to, *difference};
-  bool all_weighed = true;
   for (Hour hour = from.at; hour < to.at; hour += 1h) {
-    if (const auto own = measured_(hour)) {
-      result.measured += *own;
-      continue;
-    }
-    const auto found = all_weighed ? weight(hour) : std::nullopt;
-    all_weighed = found.has_value();
-    result.gap[hour].first = found.value_or(Fill{});
+    const auto own = measured_(hour);
+    result.measured += own.value_or(0);
+    if (!own) result.gap.try_emplace(hour);
   }
+  if (result.gap.empty()) return result;
+  known_total_ = {{result.gap.begin()->first, result.gap.rbegin()->first + 1h},
+                  std::max<Wh>(result.remainder(), 0)};
+  estimated_ = {};
+  const bool all_weighed = std::ranges::all_of(result.gap, [&](auto& part) {
+    const auto found = weight(part.first);
+    if (found) part.second.first = *found;
+    return found.has_value();
+  });
   std::vector<Wh> weights;
   for (auto& [hour, part] : result.gap) {
     if (!all_weighed) part.first = {1, Method::kEven};
@@ -130,7 +145,8 @@ std::optional<Reconciliation> IntervalFill::reconcile(const Boundary& from, cons
 }
 
 Hour IntervalFill::first_affected(Hour hour) {
-  if (point_.terms.rules == Rules::kStatistical) hour -= estimator_.looks_ahead + kLongestEstimate;
+  if (point_.terms.rules == Rules::kStatistical)
+    hour -= kLookAheads.back() + 24h + kLongestEstimate;
   if (!point_.meter.boundary_from(hour + 1h)) return hour;
   const auto from = point_.meter.boundary_until(hour);
   return from ? from->at : hour;

@@ -8,10 +8,8 @@
 namespace metergate::metering {
 
 // The best estimate of a gap's hours, for points that no contract binds. Empty if there is none.
-struct Estimator {
-  std::function<std::vector<Wh>(HourRange gap, const MeasuredLookup& measured)> estimate;
-  std::chrono::hours looks_ahead{};  // past the gap's end
-};
+using Estimator = std::function<std::vector<Wh>(HourRange gap, std::optional<Wh> total,
+                                                const MeasuredLookup& measured)>;
 
 // Gap hours between two trusted readings, scaled to add up to the register [A 3.2].
 struct Reconciliation {
@@ -45,6 +43,7 @@ class IntervalFill {
   std::optional<Fill> weight(Hour hour);
   std::optional<Fill> from_history(Hour hour);
   std::optional<Fill> from_estimate(Hour hour);
+  Hour visible_after(Hour gap_end);
   std::optional<Reconciliation> reconcile(const Boundary& from, const Boundary& to);
 
   PointChannel point_;
@@ -57,6 +56,7 @@ class IntervalFill {
   std::optional<Reconciliation> reconciliation_;
   HourRange numbered_;  // gap hours of one month and one run
   int period_ = 1;
+  std::optional<std::pair<HourRange, Wh>> known_total_;  // from the first gap hour to the last
   HourRange estimated_;
   std::vector<Wh> estimates_;
 };

@@ -36,9 +36,12 @@ MeasuringComplex::MeasuringComplex(Transformers first, std::vector<Replacement> 
   breaks_ = std::move(breaks);
 }
 
-const Transformers& MeasuringComplex::transformers_at(Instant time) const {
-  const auto next = std::ranges::upper_bound(replacements_, time, {}, &Replacement::at);
-  return next == replacements_.begin() ? first_ : std::prev(next)->transformers;
+Transformers MeasuringComplex::transformers_at(Instant time) const {
+  Transformers result = first_;
+  for (const Replacement& change : replacements_) {
+    if (change.at <= time) result = {change.ct.value_or(result.ct), change.vt.value_or(result.vt)};
+  }
+  return result;
 }
 
 bool MeasuringComplex::broken(Channel channel, Instant from, Instant to) const {
@@ -64,7 +67,7 @@ std::optional<Wh> MeasuringComplex::energy_between(Channel channel, Count from, 
   };
   for (const Replacement& change : replacements_) {
     if (change.at <= from.time || change.at >= to.time) continue;
-    if (!change.new_meter && change.transformers == transformers_at(from.time)) continue;
+    if (!change.new_meter && transformers_at(change.at) == transformers_at(from.time)) continue;
     const auto& closing = change.closing[channel];
     const auto& opening = change.opening[channel];
     if (!closing || !opening || !run_to(*closing)) return std::nullopt;

@@ -19,10 +19,11 @@ struct Transformers {
 struct Replacement {
   std::int64_t id = 0;
   Instant at;
-  bool new_meter = false;     // otherwise only the transformers changed
-  Transformers transformers;  // from `at` on
-  Energies closing;           // the registers just before
-  Energies opening;           // and just after
+  bool new_meter = false;   // otherwise only the transformers changed
+  std::optional<Ratio> ct;  // from `at` on; nothing: as before
+  std::optional<Ratio> vt;
+  Energies closing;  // the registers just before
+  Energies opening;  // and just after
 };
 
 // A meter and its transformers over time.
@@ -32,7 +33,7 @@ class MeasuringComplex {
   MeasuringComplex(Transformers first, std::vector<Replacement> replacements,
                    PerChannel<std::vector<Break>> breaks);
 
-  const Transformers& transformers_at(Instant time) const;
+  Transformers transformers_at(Instant time) const;
   const std::vector<Replacement>& replacements() const { return replacements_; }
 
   // One register ran on, unreplaced, after `from` and up to `to`.

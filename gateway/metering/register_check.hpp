@@ -64,7 +64,8 @@ struct Judgement {
 // Follows one register as a meter reports it, reading after reading.
 class RegisterTracker {
  public:
-  explicit RegisterTracker(RegisterLimits limits = {}, std::optional<Count> baseline = {})
+  RegisterTracker() = default;
+  explicit RegisterTracker(RegisterLimits limits, std::optional<Count> baseline = {})
       : limits_(limits), baseline_(baseline) {}
 
   Judgement judge(Instant time, MicroWh shown);

@@ -50,8 +50,8 @@ std::int64_t Documents::add_replacement(MeterId meter, const metering::Replaceme
                                         const Signature& signature) {
   return database_.insert(
       "INSERT INTO replacements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
-      meter, replacement.at, replacement.new_meter, replacement.transformers.ct,
-      replacement.transformers.vt, replacement.closing, replacement.opening, sign(signature));
+      meter, replacement.at, replacement.new_meter, replacement.ct, replacement.vt,
+      replacement.closing, replacement.opening, sign(signature));
 }
 
 void Documents::withdraw_replacement(std::int64_t id, const Signature& signature) {
@@ -67,8 +67,7 @@ std::vector<Signed<metering::Replacement>> Documents::replacements(MeterId meter
       meter);
   while (rows.next()) {
     metering::Replacement& one = result.emplace_back().content;
-    rows.read(one.id, one.at, one.new_meter, one.transformers.ct, one.transformers.vt, one.closing,
-              one.opening);
+    rows.read(one.id, one.at, one.new_meter, one.ct, one.vt, one.closing, one.opening);
     read_signatures(rows, result.back());
   }
   return result;

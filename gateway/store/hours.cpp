@@ -27,21 +27,22 @@ PointId Hours::find_or_add_point(const std::string& name) {
 }
 
 PointRow Hours::point(PointId point) const {
-  Query rows =
-      database_.query("SELECT terms, fresh_until, stale_cause FROM points WHERE id = ?", point);
+  Query rows = database_.query(
+      "SELECT meter, terms, fresh_until, stale_cause FROM points WHERE id = ?", point);
   if (!rows.next()) throw Failure("the store has lost point {}", std::int64_t(point));
   PointRow row;
-  rows.read(row.terms, row.fresh_until, row.stale_cause);
+  rows.read(row.meter, row.terms, row.fresh_until, row.stale_cause);
   return row;
 }
 
-void Hours::set_terms(PointId point, const std::string& terms) {
-  database_.run("UPDATE points SET terms = ? WHERE id = ?", terms, point);
+void Hours::set_terms(PointId point, MeterId meter, const std::string& terms) {
+  database_.run("UPDATE points SET meter = ?, terms = ? WHERE id = ?", meter, terms, point);
 }
 
 void Hours::mark_stale(PointId point, Hour from, const std::string& cause) {
   database_.run(
-      "UPDATE points SET fresh_until = min(fresh_until, ?1), stale_cause = ?2 "
+      "UPDATE points SET fresh_until = min(fresh_until, ?1), stale_cause = iif(?2 = '', "
+      "stale_cause, ?2) "
       "WHERE id = ?3 AND (fresh_until > ?1 OR stale_cause = '' AND ?2 <> '')",
       from, cause, point);
 }

@@ -11,6 +11,7 @@
 namespace metergate::store {
 
 struct PointRow {
+  std::optional<MeterId> meter;
   std::string terms;  // a digest of all that its hours were derived under
   Hour fresh_until;   // later hours may not agree with the readings yet
   std::string stale_cause;
@@ -29,7 +30,7 @@ class Hours {
 
   PointId find_or_add_point(const std::string& name);
   PointRow point(PointId point) const;
-  void set_terms(PointId point, const std::string& terms);
+  void set_terms(PointId point, MeterId meter, const std::string& terms);
   // `cause` explains the revisions that follow; empty for the passing of time.
   void mark_stale(PointId point, Hour from, const std::string& cause);
   void mark_fresh(PointId point, Hour until);

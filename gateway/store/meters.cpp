@@ -15,14 +15,14 @@ MeterId Meters::find_or_add(const std::string& name, const metering::Transformer
 MeterRow Meters::get(MeterId meter) const {
   Query rows = database_.query(
       "SELECT first_ct, first_vt, configured_ct, configured_vt, serial, register_channels, "
-      "interval_channels, files_end FROM meters WHERE id = ?",
+      "interval_channels, files_end, swapped_after, swapped_by FROM meters WHERE id = ?",
       meter);
   if (!rows.next()) throw Failure("the store has lost meter {}", std::int64_t(meter));
   MeterRow row{meter};
   unsigned registers = 0;
   unsigned intervals = 0;
   rows.read(row.first.ct, row.first.vt, row.configured.ct, row.configured.vt, row.serial, registers,
-            intervals, row.files_end);
+            intervals, row.files_end, row.swapped.last_before, row.swapped.first_after);
   for (const Channel channel : kChannels) {
     row.has_registers[channel] = (registers >> unsigned(channel) & 1) != 0;
     row.has_intervals[channel] = (intervals >> unsigned(channel) & 1) != 0;
@@ -42,8 +42,8 @@ void Meters::extend_files_end(MeterId meter, Instant end) {
   database_.run("UPDATE meters SET files_end = ?1 WHERE id = ?2 AND files_end < ?1", end, meter);
 }
 
-void Meters::set_serial(MeterId meter, const std::string& serial) {
-  database_.run("UPDATE meters SET serial = ? WHERE id = ?", serial, meter);
+void Meters::set_serial(MeterId meter, const std::string& serial, metering::Break swapped) {
+  database_.run("UPDATE meters SET serial = ?, swapped_after = ?, swapped_by = ? WHERE id = ?", serial, swapped.last_before, swapped.first_after, meter);
 }
 
 std::optional<std::string> Meters::latest_poll(MeterId meter) const {
@@ -54,24 +54,33 @@ void Meters::set_latest_poll(MeterId meter, const std::string& poll) {
   database_.run("INSERT OR REPLACE INTO latest_polls VALUES (?, ?)", meter, poll);
 }
 
-std::vector<TimeRange> Meters::tried(MeterId meter) const {
-  std::vector<TimeRange> ranges;
+std::vector<HourRange> Meters::tried(MeterId meter) const {
+  std::vector<HourRange> ranges;
   Query rows = database_.query("SELECT since, until FROM tried WHERE meter = ? ORDER BY 1", meter);
   while (rows.next()) {
-    TimeRange& range = ranges.emplace_back();
+    HourRange& range = ranges.emplace_back();
     rows.read(range.from, range.to);
   }
   return ranges;
 }
 
-void Meters::add_tried(MeterId meter, TimeRange range) {
-  if (range.to <= range.from) return;
-  for (const TimeRange& other : tried(meter)) {
+void Meters::add_tried(MeterId meter, HourRange range) {
+  if (range.empty()) return;
+  for (const HourRange& other : tried(meter)) {
     if (other.to < range.from || other.from > range.to) continue;
     range = {std::min(range.from, other.from), std::max(range.to, other.to)};
     database_.run("DELETE FROM tried WHERE meter = ? AND since = ?", meter, other.from);
   }
   database_.run("INSERT INTO tried VALUES (?, ?, ?)", meter, range.from, range.to);
+}
+
+void Meters::forget_tried(MeterId meter, HourRange range) {
+  const auto before = tried(meter);
+  database_.run("DELETE FROM tried WHERE meter = ?", meter);
+  for (const HourRange& one : before) {
+    add_tried(meter, one.within({kFirstHour, range.from}));
+    add_tried(meter, one.within({range.to, kEndOfTime}));
+  }
 }
 
 void Meters::add_undated(const std::string& boot, const UndatedPoll& poll) {

@@ -15,18 +15,12 @@ struct MeterRow {
   metering::Transformers first;
   metering::Transformers configured;
   std::optional<std::string> serial;
+  metering::Break swapped;  // when the serial number last changed
   PerChannel<bool> has_registers;
   PerChannel<bool> has_intervals;
   Instant files_end;  // where the latest imported data ends
 
   bool has_data(Channel channel) const { return has_registers[channel] || has_intervals[channel]; }
-};
-
-struct TimeRange {
-  Instant from;
-  Instant to;
-
-  bool operator==(const TimeRange&) const = default;
 };
 
 struct UndatedPoll {
@@ -46,14 +40,15 @@ class Meters {
   void set_transformers(MeterId meter, const metering::Transformers& first,
                         const metering::Transformers& configured);
   void extend_files_end(MeterId meter, Instant end);
-  void set_serial(MeterId meter, const std::string& serial);
+  void set_serial(MeterId meter, const std::string& serial, metering::Break swapped);
 
   std::optional<std::string> latest_poll(MeterId meter) const;
   void set_latest_poll(MeterId meter, const std::string& poll);
 
   // Ranges that touch are joined.
-  std::vector<TimeRange> tried(MeterId meter) const;
-  void add_tried(MeterId meter, TimeRange range);
+  std::vector<HourRange> tried(MeterId meter) const;
+  void add_tried(MeterId meter, HourRange range);
+  void forget_tried(MeterId meter, HourRange range);
 
   void add_undated(const std::string& boot, const UndatedPoll& poll);
   // Removes and returns the oldest polls of this boot. Those of other boots can never be dated.

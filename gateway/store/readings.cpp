@@ -173,9 +173,9 @@ void Readings::add_break(Source source, Channel channel, metering::Break gap) {
                 gap.first_after, gap.last_before);
 }
 
-void Readings::remove_breaks(Source source, Channel channel, Instant after) {
-  database_.run("DELETE FROM breaks WHERE (meter, source, channel) = (?, ?, ?) AND first_after > ?",
-                meter_.id, source, channel, after);
+void Readings::remove_breaks(Source source, Channel channel, Instant after, Instant until) {
+  database_.run("DELETE FROM breaks WHERE (meter, source, channel) = (?, ?, ?) AND first_after > ? AND first_after <= ?",
+                meter_.id, source, channel, after, until);
 }
 
 std::vector<metering::Slot> Readings::slots(Channel channel, HourRange hours) const {

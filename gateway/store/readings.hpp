@@ -58,7 +58,7 @@ class Readings : public metering::MeterRecord {
 
   PerChannel<std::vector<metering::Break>> breaks() const;
   void add_break(metering::Source source, Channel channel, metering::Break gap);
-  void remove_breaks(metering::Source source, Channel channel, Instant after);
+  void remove_breaks(metering::Source source, Channel channel, Instant after, Instant until);
 
   std::vector<metering::Slot> slots(Channel channel, HourRange hours) const override;
   std::vector<metering::Register> registers(Channel channel, Instant from,

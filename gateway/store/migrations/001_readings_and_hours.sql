@@ -13,6 +13,8 @@ CREATE TABLE meters (
   configured_ct TEXT NOT NULL,  -- as last seen in the configuration
   configured_vt TEXT NOT NULL,
   serial TEXT,
+  swapped_after INTEGER NOT NULL DEFAULT 0,  -- the serial number last changed between these times
+  swapped_by INTEGER NOT NULL DEFAULT 0,
   register_channels INTEGER NOT NULL DEFAULT 0,  -- a bit for each channel that has data
   interval_channels INTEGER NOT NULL DEFAULT 0,
   files_end INTEGER NOT NULL DEFAULT 0  -- where the latest imported data ends
@@ -100,7 +102,7 @@ CREATE TABLE clock_changes (
   PRIMARY KEY (meter, time)
 ) WITHOUT ROWID;
 
--- Stretches of a meter's stored profile that catch-up has had its try at.
+-- Hours of a meter's stored profile that catch-up has had its try at.
 CREATE TABLE tried (
   meter INTEGER NOT NULL,
   since INTEGER NOT NULL,
@@ -121,6 +123,7 @@ CREATE TABLE undated_polls (
 CREATE TABLE points (
   id INTEGER PRIMARY KEY,
   name TEXT NOT NULL UNIQUE,
+  meter INTEGER REFERENCES meters,
   terms TEXT NOT NULL DEFAULT '',  -- a digest of all that its hours were derived under
   fresh_until INTEGER NOT NULL DEFAULT 0,  -- later hours may not agree with the readings yet
   stale_cause TEXT NOT NULL DEFAULT ''

@@ -26,8 +26,8 @@ CREATE TABLE replacements (
   meter INTEGER NOT NULL REFERENCES meters,
   at INTEGER NOT NULL,
   new_meter INTEGER NOT NULL,
-  ct TEXT NOT NULL,
-  vt TEXT NOT NULL,
+  ct TEXT,  -- null: as before
+  vt TEXT,
   closing0 INTEGER, closing1 INTEGER, closing2 INTEGER, closing3 INTEGER,
   opening0 INTEGER, opening1 INTEGER, opening2 INTEGER, opening3 INTEGER,
   entered INTEGER NOT NULL REFERENCES documents,

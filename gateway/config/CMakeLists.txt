@@ -1,0 +1,1 @@
+metergate_library(config acquisition analysis exchange tables uplink)

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "gateway/service/derivation.hpp"
+
+namespace metergate::service {
+
+// Holds the point's newly published hours against its own past, its maximum power, its register,
+// its control meter and its balance groups. What is found becomes events, and changes no value.
+void report_findings(Ledger& ledger, const PointState& point, Derivation& derivation,
+                     HourRange hours);
+
+}  // namespace metergate::service

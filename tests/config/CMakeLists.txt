@@ -1,0 +1,1 @@
+metergate_test(config_test config)

@@ -1,0 +1,1 @@
+metergate_test(metering_test tables)

@@ -1,0 +1,1 @@
+metergate_test(store_test store)
