@@ -1,0 +1,2 @@
+metergate_library(console control)
+metergate_program(metergate main.cpp console)

@@ -1,0 +1,7 @@
+#include "gateway/console/view.hpp"
+
+namespace metergate::console {
+
+std::vector<View> settlement_views() { return {}; }
+
+}  // namespace metergate::console

@@ -1,0 +1,1 @@
+metergate_library(control commands)

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <atomic>
+#include <list>
+#include <thread>
+
+#include "gateway/base/unique_fd.hpp"
+#include "gateway/service/gateway.hpp"
+
+namespace metergate::control {
+
+// Serves the console socket from construction to destruction. Each client has a thread, so a slow
+// one delays nobody.
+class Server {
+ public:
+  explicit Server(service::Gateway& gateway);
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+  // Waits for the commands that are under way.
+  ~Server();
+
+ private:
+  struct Client {
+    UniqueFd socket;
+    std::atomic<bool> done = false;
+    std::jthread thread;
+  };
+
+  void accept_clients();
+  void serve(Client& client);
+
+  service::Gateway& gateway_;
+  std::filesystem::path state_dir_;
+  UniqueFd listener_;
+  std::atomic<bool> stopping_ = false;
+  std::list<Client> clients_;
+  std::jthread acceptor_;
+};
+
+}  // namespace metergate::control

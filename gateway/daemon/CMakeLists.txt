@@ -1,0 +1,2 @@
+metergate_library(daemon control)
+metergate_program(metergated main.cpp daemon)

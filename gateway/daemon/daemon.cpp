@@ -1,0 +1,152 @@
+#include "gateway/daemon/daemon.hpp"
+
+#include <poll.h>
+#include <spdlog/spdlog.h>
+
+#include <csignal>
+
+#include "gateway/base/version.hpp"
+#include "gateway/control/socket.hpp"
+#include "gateway/service/observations.hpp"
+
+namespace metergate::daemon {
+namespace {
+
+constexpr int kTickMs = 1000;
+// Polls that arrive within this time share one commit.
+constexpr int kGatherMs = 400;
+constexpr int kRetryMs = 5000;
+
+// A command may be working on the store; a second daemon is a mistake.
+store::StateLock take_state(const std::filesystem::path& state_dir) {
+  constexpr int kTries = 1200;
+  for (int attempt = 0; attempt < kTries; ++attempt) {
+    if (auto lock = store::StateLock::try_take(state_dir)) return *std::move(lock);
+    if (control::connect_in(state_dir)) break;
+    std::this_thread::sleep_for(100ms);
+  }
+  throw Failure("state_dir {} is locked: another metergated, or a long command, is running on it",
+                state_dir.string());
+}
+
+}  // namespace
+
+Daemon::Daemon(std::shared_ptr<const config::Site> site, Signals& signals)
+    : signals_(signals),
+      lock_(take_state(site->gateway.state_dir)),
+      buses_([this](acquisition::Observation observation) { inbox_.put(std::move(observation)); }),
+      gateway_(std::move(site), service::system_clock(), runtime()) {}
+
+Daemon::~Daemon() {
+  web_.stop();
+  console_.reset();
+  uplink_.stop();
+  buses_.stop();
+}
+
+service::Runtime Daemon::runtime() {
+  return {.polling = true,
+          .buses = &buses_,
+          .uplink_status = [this] { return uplink_.status(); },
+          .reload = [this] { reload(); },
+          .on_queued = [this] { uplink_.wake(); }};
+}
+
+void Daemon::start_parts() {
+  buses_.configure(gateway_.site()->acquisition());
+  gateway_.transact([&](service::Ledger& ledger) {
+    for (const auto& [name, meter] : ledger.meters) {
+      if (meter.settings->reads_profile())
+        buses_.set_history(name, service::history_wanted(ledger, meter));
+    }
+    buses_.set_time_trusted(ledger.now.trusted);
+    ledger.alerts.clear(ledger.now.time, "config-refused", ledger.site->gateway.id);
+  });
+  uplink_.configure(gateway_);
+}
+
+void Daemon::reload() {
+  const std::lock_guard guard(reloading_);
+  const auto running = gateway_.site();
+  const std::string& id = running->gateway.id;
+  try {
+    auto site = std::make_shared<const config::Site>(config::load_site(running->file));
+    if (site->gateway.state_dir != running->gateway.state_dir || site->gateway.id != id) {
+      throw InputError("{}: id and state_dir change only with a restart", running->file.string());
+    }
+    gateway_.reconfigure(std::move(site));
+  } catch (const InputError& error) {
+    gateway_.transact([&](service::Ledger& ledger) {
+      ledger.alerts.clear(ledger.now.time, "config-refused", id);
+      ledger.alerts.raise(
+          ledger.now.time, service::Severity::kWarning, "config-refused", id,
+          fmt::format("{}. The earlier configuration stays in force", error.what()));
+    });
+    throw;
+  }
+  start_parts();
+  spdlog::info("the configuration is reloaded");
+}
+
+void Daemon::reload_on_signal() {
+  try {
+    reload();
+    gateway_.transact([](service::Ledger& ledger) {
+      ledger.store.journal.add({ledger.now.time, "SIGHUP", "config reload", ""});
+    });
+  } catch (const std::exception& error) {
+    spdlog::error("not reloaded: {}", error.what());
+  }
+}
+
+void Daemon::wait_for_work() {
+  std::array watched{pollfd{signals_.descriptor(), POLLIN, 0},
+                     pollfd{inbox_.descriptor(), POLLIN, 0}};
+  if (!store_failure_.empty()) {
+    ::poll(watched.data(), 1, kRetryMs);
+  } else if (::poll(watched.data(), watched.size(), kTickMs) > 0) {
+    ::poll(watched.data(), 1, kGatherMs);
+  }
+}
+
+void Daemon::advance() {
+  auto observations = inbox_.take();
+  try {
+    buses_.set_time_trusted(gateway_.advance(observations));
+    observations.clear();
+    chores_.run(gateway_);
+  } catch (const store::StoreError& error) {
+    inbox_.put_back(std::move(observations));
+    if (std::exchange(store_failure_, error.what()).empty()) {
+      spdlog::error("{}; readings wait in memory until the store works again", error.what());
+    }
+    return;
+  }
+  if (!std::exchange(store_failure_, {}).empty()) spdlog::info("the store works again");
+}
+
+void Daemon::run() {
+  const auto site = gateway_.site();
+  spdlog::info("metergated {} runs gateway {}: {} buses, {} meters, {} points", version(),
+               site->gateway.id, site->buses.size(), site->meters.size(), site->points.size());
+  start_parts();
+  console_.emplace(gateway_);
+  for (bool stopping = false; !stopping;) {
+    advance();
+    web_.follow(gateway_);
+    wait_for_work();
+    while (const auto signal = signals_.take()) {
+      if (*signal == SIGHUP) reload_on_signal();
+      stopping = stopping || *signal != SIGHUP;
+    }
+  }
+  web_.stop();
+  console_.reset();
+  uplink_.stop();
+  buses_.stop();
+  advance();
+  gateway_.keep_unsaved();
+  spdlog::info("stopped");
+}
+
+}  // namespace metergate::daemon

@@ -1,0 +1,1 @@
+metergate_test(scenarios_test station rig)

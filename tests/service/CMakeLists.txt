@@ -1,0 +1,1 @@
+metergate_test(service_test station)

@@ -1,0 +1,1 @@
+metergate_library(station commands test_support)
