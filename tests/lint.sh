@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-sources() { find .ci deploy drivers gateway tests toolchains -type f \( "$@" \) -print0; }
+sources() { find .ci deploy drivers gateway proto tests toolchains -type f \( "$@" \) -print0; }
 
 sources -name '*.cpp' -o -name '*.hpp' | xargs -0r clang-format-19 --dry-run --Werror
 sources -name '*.sh' -o -path .ci/run | xargs -0r shellcheck --external-sources
@@ -11,7 +11,7 @@ sources -name '*.sh' -o -path .ci/run | xargs -0r shellcheck --external-sources
 sources -name '*.py' -not -path 'tests/*' | xargs -0r /usr/bin/python3 -m mypy --strict
 
 cmake --preset lint >/dev/null
-if [[ -f proto/CMakeLists.txt ]]; then cmake --build build/lint --target proto_sources >/dev/null; fi
+cmake --build build/lint --target proto_sources >/dev/null
 (($#)) || set -- drivers gateway tests
 patterns=()
 for folder in "$@"; do patterns+=(-e "/build/lint/${folder%/}/" -e "$PWD/${folder%/}/"); done

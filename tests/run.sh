@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
 # Installs what is missing, then builds and runs every test and linter.
+# Usage: tests/run.sh [PRESET]   With a preset such as asan, only the tests run, on that build.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+preset=${1:-release}
 
 deploy/install-packages.sh build demo test
 
-for preset in release asan; do
-  cmake --preset "$preset"
-  cmake --build --preset "$preset"
-done
-ctest --preset asan
-METERGATE_BIN=build/release/bin /usr/bin/python3 -m pytest -q tests/e2e
-tests/lint.sh
+cmake --preset "$preset" -DMETERGATE_TESTS=ON
+cmake --build --preset "$preset" --parallel "$(nproc)"
+ctest --test-dir "build/$preset" --parallel "$(nproc)" --output-on-failure --no-tests=error
+METERGATE_BIN=build/$preset/bin /usr/bin/python3 -m pytest -q tests/e2e
+(($#)) || tests/lint.sh
