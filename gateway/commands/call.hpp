@@ -19,6 +19,7 @@ class Call {
   service::Gateway& gateway() const;
   std::shared_ptr<const config::Site> site() const { return gateway().site(); }
   const std::string& user() const { return request_.user; }
+  Role role() const { return request_.role; }
   const std::filesystem::path& config_file() const { return request_.config; }
 
   template <class Work>

@@ -1,6 +1,7 @@
 #include "gateway/service/latest_poll.hpp"
 
 #include <cmath>
+#include <span>
 
 #include "gateway/service/json.hpp"
 
@@ -53,11 +54,17 @@ Json latest_poll_json(Ledger& ledger, const MeterState& meter) {
     if (!usable) rejected[energy_key(channel)] = metering::kVerdictNames(verdicts[channel]);
   }
   const Instantaneous& values = poll.instantaneous;
-  result["voltage_v"] = phases_json(values.voltage_v, values.phases, transformers.vt.approximately());
-  result["current_a"] = phases_json(values.current_a, values.phases, transformers.ct.approximately());
+  result["voltage_v"] =
+      phases_json(values.voltage_v, values.phases, transformers.vt.approximately());
+  result["current_a"] =
+      phases_json(values.current_a, values.phases, transformers.ct.approximately());
   result["power_w"] = phases_json(values.power_w, values.phases, ratio.approximately());
   result["power_factor"] = phases_json(values.power_factor, values.phases, 1);
   result["frequency_hz"] = scaled_json(values.frequency_hz, 1);
+  const auto wiring = analysis::judge_wiring(values, meter.settings->wiring);
+  for (const auto verdict : std::span(wiring).first(static_cast<std::size_t>(values.phases))) {
+    result["wiring"].push_back(analysis::kPhaseVerdictNames(verdict));
+  }
   result["tariffs_kwh"] = Json::array();
   for (const Energies& tariff : poll.tariffs) {
     result["tariffs_kwh"].push_back(primary_json(tariff[Channel::kActiveImport], ratio));
