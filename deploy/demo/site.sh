@@ -96,7 +96,7 @@ shop_hours() {
   for ((time = first; time < end; time += 3600)); do
     printf -v start '%(%FT%H:%M)T' "$time"
     local hour=$((10#${start:11:2}))
-    echo "$start $(((hour >= 8 && hour < 19 ? 70000 : 18000) + time / 3600 * 7919 % 9000))"
+    echo "$start $(((hour >= 8 && hour < 19 ? 70000 : 18000) + time * 7 % 8999))"
   done
 }
 as_kwh() { awk -v header="$1" 'BEGIN { print header } { printf "%s,%.3f\n", $1, $2 / 1000 }'; }

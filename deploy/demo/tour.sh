@@ -2,7 +2,7 @@
 # What the demo starts and shows.
 
 say "A month of a shop's hours comes from files, with three days lost"
-for file in last-year.csv readings.csv month.csv; do show import --meter shop "$file"; done
+for file in month.csv last-year.csv readings.csv; do show import --meter shop "$file"; done
 
 say "Starting a broker, the receiver, three simulated meters and the daemon"
 start mosquitto -c mosquitto.conf
@@ -33,4 +33,6 @@ equal() { [[ $(gateway "${whole[@]}") == "$(centre "${whole[@]}" --gateway ps-no
 wait_for equal
 centre profile --gateway ps-north --point shop --from "$month-11T22:00" --to "$month-12T02:00"
 echo "All $(gateway "${whole[@]}" | grep -c "^$month") hours of $month are equal at both ends."
+uploaded() { gateway status --format json | grep -q '"backlog_records": 0,'; }
+wait_for uploaded
 show status

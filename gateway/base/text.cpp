@@ -47,7 +47,7 @@ std::string suggest(std::string_view word, const std::vector<std::string>& known
     return part_of_it ? std::size_t{1} : edit_distance(word.substr(0, 100), other);
   };
   const auto& nearest = *std::ranges::min_element(known, {}, distance);
-  if (distance(nearest) <= std::max<std::size_t>(2, word.size() / 3) &&
+  if (distance(nearest) <= std::max<std::size_t>(2, std::max(word.size(), nearest.size()) / 3) &&
       distance(nearest) < nearest.size()) {
     return fmt::format("did you mean \"{}\"?", nearest);
   }

@@ -80,6 +80,22 @@ void refuse_line_keys(const TomlSection& section, const std::string& model) {
   }
 }
 
+// The meter applies its own ratios, and the configuration may state some, all or none of them.
+Watts most_primary_power(const Meter& meter, const Site& site) {
+  Watts contracted = 0;
+  for (const Point& point : site.points) {
+    if (point.uses(meter.name))
+      contracted = std::max(contracted, point.terms.max_power.value_or(0));
+  }
+  if (!meter.ct && !meter.vt) {
+    return contracted == 0 ? kMostPowerUnknown
+                           : std::max(kLeastPowerGuessed, contracted * kTimesMaxPower);
+  }
+  const Ratio own = meter.ct.value_or(Ratio()) * meter.vt.value_or(Ratio());
+  const Watts passed = mul_div(meter.line->model->max_power_w, own.numerator(), own.denominator());
+  return passed >= contracted ? passed : contracted * kTimesMaxPower;
+}
+
 }  // namespace
 
 Meter read_meter(const TomlSection& section, const Site& site) {
@@ -142,16 +158,7 @@ void set_limits(Meter& meter, const TomlSection& section, const Site& site) {
   if (meter.line) {
     const meter::Model& model = *meter.line->model;
     limits = {model.max_power_w, model.modulus.value_or(0), model.resolution, model.float32};
-    if (model.primary() && (meter.ct || meter.vt)) {
-      const Ratio own = meter.ct.value_or(Ratio()) * meter.vt.value_or(Ratio());
-      limits.most_power = mul_div(limits.most_power, own.numerator(), own.denominator());
-    } else if (model.primary()) {
-      limits.most_power = kMostPowerUnknown;
-      for (const Point& point : site.points) {
-        if (point.meter != meter.name || !point.terms.max_power) continue;
-        limits.most_power = std::max(kLeastPowerGuessed, *point.terms.max_power * kTimesMaxPower);
-      }
-    }
+    if (model.primary()) limits.most_power = most_primary_power(meter, site);
   }
   limits.modulus = positive(section, "modulus_kwh", 9, 1'000'000'000).value_or(limits.modulus);
   meter.file_limits = limits;

@@ -55,7 +55,9 @@ Restrictions::Restrictions(const PointTerms& terms, std::span<const Act> acts, c
   for (const Act& act : in_order) {
     const bool refused_before = access_barred_until && act.at <= *access_barred_until;
     if (auto found = restriction_of(act, refused_before, terms, zone)) all_.push_back(*found);
-    if (act.kind == ActKind::kAccessRefused) access_barred_until = act.until.value_or(kEndOfTime);
+    if (act.kind != ActKind::kAccessRefused) continue;
+    // The end of a refusal that took effect means that access was given: the count starts again.
+    access_barred_until = refused_before ? act.until.value_or(kEndOfTime) : kEndOfTime;
   }
   if (terms.rules == Rules::kStatistical) return;  // technical metering needs no verification
 

@@ -15,10 +15,7 @@ import tempfile
 
 from harness import BIN, ROOT, free_port, listening, run, wait_for
 
-# The release preset builds no test programs, so beside it the sanitized ones serve.
 TEST_BIN = BIN.parent / "test-bin"
-if not TEST_BIN.exists():
-    TEST_BIN = ROOT / "build/asan/test-bin"
 MARCH_2 = 492333  # 2026-03-02T00:00+03:00, in hours since 1970
 
 

@@ -56,8 +56,9 @@ class Gateway:
 
     def start(self):
         self.daemon = self.processes.start(BIN / "metergated", "--config", self.config)
+        socket = self.folder / "state/console.sock"
         wait_for(lambda: self.daemon.poll() is not None
-                 or (self.folder / "state/console.sock").exists() and self.json("status")["running"],
+                 or socket.exists() and self.json("status")["running"],
                  "the daemon")
         assert self.daemon.poll() is None, self.daemon.log.read_text()
         return self

@@ -12,7 +12,7 @@ from pymodbus.server import StartSerialServer, StartTcpServer
 
 
 def block(*fields):
-    """Each field is a first address, a struct format and its values. Other addresses are refused."""
+    """Each field is an address, a struct format and its values. Other addresses are refused."""
     registers = {}
     for address, layout, *values in fields:
         data = struct.pack(">" + layout, *values)

@@ -84,7 +84,8 @@ def test_one_daemon_to_a_store_and_a_killed_one_leaves_no_lock(processes):
 
 def test_the_back_test_takes_any_file_and_needs_no_site(tmp_path):
     def load(hour):
-        return f"{(30 if hour.hour > 8 else 9) + hour.month * 3 + random.Random(str(hour)).random():.3f}"
+        usual = (30 if hour.hour > 8 else 9) + hour.month * 3
+        return f"{usual + random.Random(str(hour)).random():.3f}"
     (tmp_path / "load.csv").write_text(hours_csv("2025-01-01", 150 * 24, load))
     done = run("metergate", "backtest", tmp_path / "load.csv", "--gaps", 20, "--format", "json")
     results = json.loads(done.stdout)["results"]

@@ -5,15 +5,8 @@ import subprocess
 
 import pytest
 
-from harness import BIN, ROOT, Processes, run, wait_for
-
-
-def start(processes, *arguments):
-    """Returns the process, and its TCP ports by the name of their bus."""
-    process = processes.start(BIN / "metergate-sim", *arguments)
-    wait_for(lambda: process.poll() is not None or "ready" in process.log.read_text(), "ready")
-    assert process.poll() is None, process.log.read_text()
-    return process, dict(re.findall(r"(\S+) tcp 127.0.0.1:(\d+)", process.log.read_text()))
+from gateway import start_simulator
+from harness import ROOT, Processes, run
 
 
 def mbpoll(target, options):
@@ -40,9 +33,10 @@ def test_mbpoll_reads_correct_values(processes, tmp_path, line):
     load = tmp_path / "load.csv"
     load.write_text("start,kwh\n2026-01-05T00:00,3\n")
     control, link = tmp_path / "sim.sock", tmp_path / "rs485"
-    process, ports = start(processes, "--pty", link, "--tcp", 0, "--control", control, "--paced",
-                           "--csv", load, "--repeat", "--meter", "eastron-sdm630", "abb-a44:5",
-                           "mercury-234", "carlo-gavazzi-em340:9")
+    process, ports = start_simulator(
+        processes, "--pty", link, "--tcp", 0, "--control", control, "--paced", "--csv", load,
+        "--repeat", "--meter", "eastron-sdm630", "abb-a44:5", "mercury-234",
+        "carlo-gavazzi-em340:9")
     target = over_tcp(ports["bus"]) if line == "tcp" else over_pty(link)
 
     assert mbpoll(target, "-a 1 -t 3:float -B -r 0 -c 3") == [230.2, 229.4, 231.1]
@@ -62,7 +56,8 @@ def test_mbpoll_reads_correct_values(processes, tmp_path, line):
 
 def test_faults_come_and_go_at_run_time(processes, tmp_path):
     control = tmp_path / "sim.sock"
-    _, ports = start(processes, "--tcp", 0, "--control", control, "--constant", "--load-kw", 1)
+    _, ports = start_simulator(
+        processes, "--tcp", 0, "--control", control, "--constant", "--load-kw", 1)
 
     def powers():
         return mbpoll(over_tcp(ports["bus"]), "-t 3:float -B -r 12 -c 3")
@@ -79,7 +74,7 @@ def test_faults_come_and_go_at_run_time(processes, tmp_path):
 def test_the_manuals_example_runs(processes, tmp_path):
     example = re.search(r"```toml\n(.*?)```", (ROOT / "docs/simulator.md").read_text(), re.S)[1]
     (tmp_path / "sim.toml").write_text(example)
-    start(processes, "--config", tmp_path / "sim.toml")
+    start_simulator(processes, "--config", tmp_path / "sim.toml")
     target = over_pty(tmp_path / "rs485-1")
     assert mbpoll(target, "-a 8 -t 4:int -B -r 0xFC00") == [21000008]
     assert send(tmp_path / "sim.sock", "energy feeder -71h -70h").startswith("active-import=0.000")
@@ -90,7 +85,7 @@ def test_a_thousand_meters_on_32_buses(processes, tmp_path):
         f'[[bus]]\nname = "b{bus}"\npty = "b{bus}"\ntcp = "0"\n[[bus.meter]]\n'
         f'model = "abb-a44"\naddress = 1\ncount = 32\nserial = {bus * 100 + 1}\n'
         for bus in range(32)))
-    _, ports = start(processes, "--config", tmp_path / "sim.toml")
+    _, ports = start_simulator(processes, "--config", tmp_path / "sim.toml")
     assert len(ports) == 32
     serials = mbpoll(over_tcp(ports["b31"]), "-a 1:32 -t 4:int -B -r 0x8900")
     assert serials == list(range(3101, 3133))

@@ -85,7 +85,9 @@ TEST_F(Acts, TheSecondRefusalOfAccessCounts) {
        {std::pair{"2012", "50.000 substituted max-power"},
         {"2020", "1.000 substituted last-year 2025-03-10T10:00 x1.5"}}) {
     Station& site = open(rules);
-    EXPECT_EQ(site.act("p", "access-refused", "2026-02-10")["hours_revised"], 0);
+    EXPECT_EQ(
+        site.act("p", "access-refused", "2026-02-10", {{"until", "2026-02-11"}})["hours_revised"],
+        0);
     site.act("p", "access-refused", "2026-03-10", {{"until", "2026-03-20"}});
     EXPECT_EQ(site.hour("p", "2026-03-10T10:00"), filled);
     EXPECT_EQ(site.act("p", "access-refused", "2026-05-10")["hours_revised"], 0)

@@ -1,0 +1,64 @@
+#!/usr/bin/python3
+"""The daemon's resident memory and idle CPU, with its uplink and web console running.
+
+Each meter is polled once a minute and has a point with two months of hours.
+"""
+
+import os
+import pathlib
+import re
+import time
+
+from bench import Gateway, days_ago, free_port, point, report, start_simulator, wait_for, workshop
+from gateway import Centre
+
+MODELS = ["eastron-sdm630", "schneider-iem3155", "mercury-234", "abb-a44"]
+
+
+def cpu_seconds(process):
+    fields = pathlib.Path(f"/proc/{process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def megabytes(process, field):
+    status = pathlib.Path(f"/proc/{process.pid}/status").read_text()
+    return int(re.search(rf"{field}:\s+(\d+)", status)[1]) * 1024 / 1e6
+
+
+def measure(meters, buses, most_megabytes):
+    simulated, tables = "", ""
+    with workshop() as processes:
+        for bus in range(buses):
+            simulated += f'[[bus]]\nname = "b{bus}"\npty = "b{bus}"\n'
+            tables += f'[[bus]]\nname = "b{bus}"\ndevice = "{processes.folder}/b{bus}"\n'
+            for address, number in enumerate(range(bus, meters, buses), 1):
+                model = f'model = "{MODELS[address % len(MODELS)]}"\naddress = {address}\n'
+                simulated += f"[[bus.meter]]\n{model}history_days = 2\nsearch_ms = 10\n"
+                tables += point(f"m{number}", days_ago(60), "max_power_kw = 50",
+                                f'{model}bus = "b{bus}"')
+        (processes.folder / "sim.toml").write_text(simulated)
+        start_simulator(processes, "--config", processes.folder / "sim.toml")
+        centre = Centre(processes).start()
+        web = f'[web]\nlisten = "127.0.0.1:{free_port()}"\n'
+        site = Gateway(processes, tables + centre.uplink + web).start()
+
+        def settled():
+            time.sleep(3)
+            status = site.json("status")
+            return (all(one["online"] for one in status["meters"])
+                    and all(one["published_until"] for one in status["points"])
+                    and status["uplink"]["backlog_records"] == 0)
+        wait_for(settled, "the history to be read and uploaded", 900)
+        time.sleep(10)
+        before = cpu_seconds(site.daemon)
+        time.sleep(60)
+        cpu = (cpu_seconds(site.daemon) - before) / 60
+        now, peak = megabytes(site.daemon, "VmRSS"), megabytes(site.daemon, "VmHWM")
+    report(f"{meters} meters on {buses} buses",
+           f"{now:.1f} MB resident, {peak:.1f} MB at the peak, {cpu:.2%} of a core",
+           f"{most_megabytes} MB and 1%", now <= most_megabytes and cpu < 0.01)
+
+
+if __name__ == "__main__":
+    measure(32, 1, 20)
+    measure(1000, 32, 40)
