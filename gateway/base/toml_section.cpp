@@ -87,7 +87,8 @@ TomlSection TomlSection::load(const std::filesystem::path& file) {
 }
 
 TomlSection TomlSection::parse(std::string bytes, const std::filesystem::path& file) {
-  const std::string text = decode_text(std::move(bytes), file.string());
+  std::string text = decode_text(std::move(bytes), file.string());
+  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
   refuse_deep_keys(text, file);
   try {
     auto root = std::make_shared<const toml::table>(toml::parse(text));

@@ -15,27 +15,11 @@ constexpr MicroWh kDisplayedStep = kMicroWhPerKwh;
 constexpr int kProfileTolerancePermille = 10;
 constexpr auto kLongestComparison = 24h * 62;
 
-struct MeasuredHours {
-  Hour first;
-  std::vector<std::optional<Wh>> values;
-
-  analysis::HourSeries view() const { return {first, values}; }
-};
-
-MeasuredHours published_hours(const Ledger& ledger, const PointState& point, HourRange hours) {
-  MeasuredHours result{hours.from, std::vector<std::optional<Wh>>(hours.size())};
-  for (const auto& hour : ledger.store.hours.current(point.id, Channel::kActiveImport, hours)) {
-    if (hour.value.quality != metering::Quality::kMeasured) continue;
-    result.values[HourRange{hours.from, hour.value.start}.size()] = hour.value.energy;
-  }
-  return result;
-}
-
-MeasuredHours meter_hours(metering::MeterSeries& meter, HourRange hours) {
-  MeasuredHours result{hours.from};
+PublishedHours meter_hours(metering::MeterSeries& meter, HourRange hours) {
+  PublishedHours result{hours.from};
   for (Hour hour = hours.from; hour < hours.to; hour += 1h) {
     const auto& own = meter.measured(hour);
-    result.values.push_back(own ? std::optional(own->energy) : std::nullopt);
+    result.measured.push_back(own ? std::optional(own->energy) : std::nullopt);
   }
   return result;
 }
@@ -130,19 +114,20 @@ analysis::Comparison against_register(const PointState& point, const config::Met
 }
 
 analysis::Comparison balance_of_day(Ledger& ledger, const config::Balance& balance, HourRange day) {
-  MeasuredHours inlet{day.from, std::vector<std::optional<Wh>>(day.size(), 0)};
+  PublishedHours inlet{day.from, std::vector<std::optional<Wh>>(day.size(), 0)};
   for (const std::string& name : balance.inlets) {
-    const MeasuredHours one = published_hours(ledger, ledger.point(name), day);
-    std::ranges::transform(inlet.values, one.values, inlet.values.begin(), [](auto sum, auto more) {
-      return sum && more ? std::optional(*sum + *more) : std::nullopt;
-    });
+    const PublishedHours one = read_published(ledger, ledger.point(name), day);
+    std::ranges::transform(inlet.measured, one.measured, inlet.measured.begin(),
+                           [](auto sum, auto more) {
+                             return sum && more ? std::optional(*sum + *more) : std::nullopt;
+                           });
   }
-  std::vector<MeasuredHours> feeders;
+  std::vector<PublishedHours> feeders;
   feeders.reserve(balance.feeders.size());
   std::vector<analysis::HourSeries> views;
   views.reserve(balance.feeders.size());
   for (const std::string& name : balance.feeders) {
-    views.push_back(feeders.emplace_back(published_hours(ledger, ledger.point(name), day)).view());
+    views.push_back(feeders.emplace_back(read_published(ledger, ledger.point(name), day)).view());
   }
   return analysis::check_balance(inlet.view(), views, day, {balance.tolerance_permille, kRounding});
 }
@@ -150,13 +135,8 @@ analysis::Comparison balance_of_day(Ledger& ledger, const config::Balance& balan
 }  // namespace
 
 void report_findings(Ledger& ledger, const PointState& point, Derivation& derivation,
-                     HourRange hours) {
+                     const PublishedHours& own, HourRange hours) {
   const config::Point& settings = *point.settings;
-  // Hours that are still awaited are no holes yet.
-  hours.to = std::min(hours.to, ledger.store.hours.extent(point.id).to);
-  if (hours.empty()) return;
-  const MeasuredHours own =
-      published_hours(ledger, point, {hours.from - analysis::kFlagLookBack, hours.to});
   report_flags(ledger, settings.name, own.view(), hours);
   report_max_power(ledger, settings, own.view(), hours);
 

@@ -1,7 +1,7 @@
 #include "gateway/service/hour_checks.hpp"
 
+#include "gateway/analysis/flags.hpp"
 #include "gateway/service/findings.hpp"
-#include "gateway/service/gaps.hpp"
 
 namespace metergate::service {
 namespace {
@@ -37,19 +37,24 @@ struct RunKind {
   const char* after_count;  // follows the number of hours
 };
 
-// `runs` begin up to an hour before `from`, which shows whether the first one began earlier.
+constexpr RunKind kGapRuns{"gap", "hours are not being measured, and are filled by the rules",
+                           "not measured"};
+constexpr RunKind kOutageRuns{"supply-outage", "the meter's profile shows time without supply",
+                              "of the meter's profile had time without supply"};
+
 void report_hour_runs(Ledger& ledger, const PointState& point, const RunKind& words,
-                      std::vector<HourRange> runs, Hour from) {
+                      const std::vector<HourRange>& runs, HourRange hours) {
   const std::string& name = point.settings->name;
-  const Hour end = ledger.store.hours.extent(point.id).to;
   const auto open = ledger.alerts.open_since(words.kind, name);
   std::vector<metering::Event> events;
-  for (HourRange& run : runs) {
-    if (run.from < from) {
-      if (!open || *open > run.from) continue;
+  for (HourRange run : runs) {
+    if (run.to < hours.from) continue;
+    // One that began earlier is the open event's, or has been reported and closed.
+    if (run.from < hours.from) {
+      if (!open || *open >= run.to) continue;
       run.from = hour_of(*open);
     }
-    const bool ended = run.to < end || end >= point.settings->terms.published.to;
+    const bool ended = run.to < hours.to || hours.to >= point.settings->terms.published.to;
     events.push_back(
         {0, run.from, words.kind, name, Severity::kWarning,
          ended ? fmt::format("{} h {}", run.size(), words.after_count) : words.while_open,
@@ -58,34 +63,19 @@ void report_hour_runs(Ledger& ledger, const PointState& point, const RunKind& wo
   ledger.alerts.report_runs(ledger.now.time, words.kind, name, events);
 }
 
-void report_gaps_and_outages(Ledger& ledger, const PointState& point, HourRange hours) {
-  const bool integral = ledger.meter(point.settings->meter).settings->integral;
-  std::vector<HourRange> gaps;
-  std::vector<HourRange> outages;
-  for (const auto& one : ledger.store.hours.current(
-           point.id, Channel::kActiveImport,
-           point.settings->terms.published.within({hours.from - 1h, hours.to}))) {
-    if (is_gap(one.value, integral)) extend_runs(gaps, one.value.start);
-    if ((one.value.marks & metering::kMarkNoSupply) != 0) extend_runs(outages, one.value.start);
-  }
-  report_hour_runs(
-      ledger, point,
-      {"gap", "hours are not being measured, and are filled by the rules", "not measured"},
-      std::move(gaps), hours.from);
-  report_hour_runs(ledger, point,
-                   {"supply-outage", "the meter's profile shows time without supply",
-                    "of the meter's profile had time without supply"},
-                   std::move(outages), hours.from);
-}
-
 }  // namespace
 
 void check_hours(Ledger& ledger, const PointState& point, Derivation& derivation, HourRange hours) {
   report_overruns(ledger, point, derivation);
+  // Hours that are still awaited are no holes yet.
+  hours.to = std::min(hours.to, ledger.store.hours.extent(point.id).to);
   if (hours.empty() || derivation.meter().channel() != Channel::kActiveImport) return;
+  const PublishedHours own =
+      read_published(ledger, point, {hours.from - analysis::kFlagLookBack, hours.to});
   report_missing_calendars(ledger, hours);
-  report_gaps_and_outages(ledger, point, hours);
-  report_findings(ledger, point, derivation, hours);
+  report_hour_runs(ledger, point, kGapRuns, own.gaps, hours);
+  report_hour_runs(ledger, point, kOutageRuns, own.outages, hours);
+  report_findings(ledger, point, derivation, own, hours);
 }
 
 }  // namespace metergate::service
