@@ -232,6 +232,7 @@ class Importer {
   void check_zones(const std::vector<std::string>& zones, int line) const {
     if (ledger_.tables.zones_with(zones) != nullptr) return;
     std::vector<std::string> known;
+    known.reserve(ledger_.tables.day_zones.size());
     for (const metering::DayZones& one : ledger_.tables.day_zones) known.push_back(join(one.names()));
     throw InputError("{}:{}: the meter's zones would be {}, which do not divide the day; use {}",
                      import_.name, line, join(zones), join(known, "; or "));

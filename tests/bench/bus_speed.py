@@ -12,7 +12,7 @@ import time
 from bench import Gateway, days_ago, point, report, run, start_simulator, wait_for, workshop
 
 # Two reads of an SDM630, of 36 and 10 registers, are the cheapest that cover the 17 values.
-WIRE_LIMIT_OF_EIGHT = 8 * sum((8 + 5 + 2 * registers + 7) * 10 / 9600 + 0.020
+WIRE_LIMIT_OF_EIGHT = 8 * sum((8 + 5 + 2 * registers + 3.5) * 10 / 9600 + 0.020
                               for registers in (36, 10))
 SDM630_VALUES = [*range(0x00, 0x12, 2), 0x1E, 0x20, 0x22, *range(0x46, 0x50, 2)]
 
@@ -88,7 +88,7 @@ def cycle():
 def catch_up():
     # 17 records a request, with a reply of 258 bytes, is the most that the protocol allows.
     records = 40 * 48
-    limit = -(-records // 17) * ((8 + 3 + 7) * 10 / 9600 + 0.020) + records * 15 * 10 / 9600
+    limit = -(-records // 17) * ((8 + 3 + 3.5) * 10 / 9600 + 0.020) + records * 15 * 10 / 9600
     with workshop() as processes:
         line = Line(processes, 'model = "mercury-234"\nhistory_days = 45\n')
         since = time.strftime("%FT%H:00:00Z", time.gmtime(time.time() - 40 * 86400))

@@ -24,7 +24,7 @@ class Story {
                integral ? "model = 'manual-integral'" : "model = 'manual'\nct = '100/3'");
     for (Hour one = kHours.from; one <= kHours.to; one += 1h) {
       registers_[one] =
-          one == kHours.from ? 1'000'000 : registers_[one - 1h] + between(0, 3000) * 3;
+          one == kHours.from ? 1'000'000 : registers_[one - 1h] + between(0, 9000);
     }
     for (int i = 0; i < 4; ++i) {
       if (!integral) add_intervals("p", between(1, 400));
