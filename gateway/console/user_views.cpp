@@ -2,6 +2,9 @@
 
 namespace metergate::console {
 
-std::vector<View> user_views() { return {}; }
+std::vector<View> user_views() {
+  return {{"user list", "users", {"name", "role", "password"}},
+          {"models", "models", {"name", "protocol", "phases", "values", "profile"}}};
+}
 
 }  // namespace metergate::console
