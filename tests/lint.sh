@@ -9,6 +9,7 @@ sources -name '*.cpp' -o -name '*.hpp' | xargs -0r clang-format-19 --dry-run --W
 sources -name '*.sh' -o -path .ci/run | xargs -0r shellcheck --external-sources
 /usr/bin/python3 -m flake8
 sources -name '*.py' -not -path 'tests/*' | xargs -0r /usr/bin/python3 -m mypy --strict
+tsc --project gateway/web/jsconfig.json
 
 cmake --preset lint >/dev/null
 cmake --build build/lint --target proto_sources >/dev/null

@@ -1,2 +1,2 @@
-metergate_library(daemon control)
+metergate_library(daemon control web)
 metergate_program(metergated main.cpp daemon)
