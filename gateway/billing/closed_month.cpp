@@ -12,9 +12,9 @@ using metering::HourValue;
 using metering::Method;
 using metering::Quality;
 
-const PointInput* point_named(const SettlementInput& input, const std::string& name) {
+std::optional<PointInput> point_named(const SettlementInput& input, const std::string& name) {
   const auto found = std::ranges::find(input.points, name, &PointInput::name);
-  return found == input.points.end() ? nullptr : &*found;
+  return found == input.points.end() ? std::nullopt : std::optional(input.whole(*found));
 }
 
 bool same_acts(const HourValue& before, const HourValue& after) {
@@ -28,9 +28,13 @@ bool is_read_late(const HourValue* before, const HourValue* after) {
          after->quality <= Quality::kReconciled && same_acts(*before, *after);
 }
 
-Wh in_ratio(Wh energy, Ratio from, Ratio to) {
-  const Ratio change = to * Ratio(from.denominator(), from.numerator());
-  return mul_div(energy, change.numerator(), change.denominator());
+Ratio change_of_ratio(const PointInput& from, const PointInput& to, Hour hour) {
+  const Ratio old = from.ratio_at(hour);
+  return to.ratio_at(hour) * Ratio(old.denominator(), old.numerator());
+}
+
+Wh times(Wh energy, Ratio factor) {
+  return mul_div(energy, factor.numerator(), factor.denominator());
 }
 
 // Where no act has come or gone, an hour that was filled at closing stays as it was filled.
@@ -46,18 +50,28 @@ void keep_closed_fills(const Period& period, const PointInput& closed, PointInpu
     if (by_terms && hour.method == old->method) continue;
     hour = *old;
     if (!by_terms && (old->method != Method::kControl || old->quality == Quality::kReconciled)) {
-      hour.energy = in_ratio(*old->energy, closed.ratio, now.ratio);
+      // A substituted hour is its donor's value, measured under the donor's ratio.
+      const bool borrowed = old->quality == Quality::kSubstituted && old->donor;
+      hour.energy =
+          times(*old->energy, change_of_ratio(closed, now, borrowed ? *old->donor : old->start));
     }
   }
 }
 
-void keep_closed_readings(const Period& period, const PointInput& closed, PointInput& now) {
+void keep_closed_readings(const SettlementInput& month, PointInput& now) {
+  const auto frozen = point_named(month, now.name);
+  if (!frozen) return;
+  const PointInput& closed = *frozen;
+  const Period period(month);
   keep_closed_fills(period, closed, now, &PointInput::active);
   keep_closed_fills(period, closed, now, &PointInput::reactive_import);
   keep_closed_fills(period, closed, now, &PointInput::reactive_export);
   now.true_up = closed.true_up;
   for (const auto& [act, billed] : closed.already_billed) now.already_billed[act] = billed;
-  if (closed.donor && closed.ratio == now.ratio) now.donor = closed.donor;
+  if (closed.donor &&
+      change_of_ratio(closed, now, month.zone.hours_of(closed.donor->month).to - 1h) == Ratio()) {
+    now.donor = closed.donor;
+  }
   if (!closed.register_difference && std::ranges::none_of(closed.active, is_under_act)) {
     now.register_difference.reset();
     now.readings = closed.readings;
@@ -73,17 +87,20 @@ std::optional<Kopecks> amount_of(const Report& report, Charge charge) {
 }  // namespace
 
 Wh late_difference(const SettlementInput& closed, const PointInput& now) {
-  const PointInput* frozen = point_named(closed, now.name);
+  const auto frozen = point_named(closed, now.name);
   // The register settled such a month, whatever its hours turn out to be.
-  if (frozen == nullptr || usable_register_difference(*frozen)) return 0;
+  if (!frozen || usable_register_difference(*frozen)) return 0;
   const Period period(closed);
   Report unused;
   const Hourly billed = metered_hours(period, *frozen, unused).hours;
   // A change of ratio belongs to a correction.
-  const auto as_closed = [&](Wh energy) { return in_ratio(energy, now.ratio, frozen->ratio); };
+  const auto as_closed = [&](std::size_t i) {
+    return change_of_ratio(now, *frozen, period.hour(i));
+  };
   const auto difference = usable_register_difference(now);
-  if (difference && std::ranges::none_of(frozen->active, is_under_act)) {
-    return as_closed(*difference) - sum(billed);
+  if (difference && std::ranges::none_of(frozen->active, is_under_act) &&
+      as_closed(0) == as_closed(period.size() - 1)) {
+    return times(*difference, as_closed(0)) - sum(billed);
   }
   const auto before = place_hours(period, frozen->in_service, frozen->active);
   const auto after = place_hours(period, frozen->in_service, now.active);
@@ -92,7 +109,7 @@ Wh late_difference(const SettlementInput& closed, const PointInput& now) {
   for (std::size_t i = 0; i < period.size(); ++i) {
     if (!is_read_late(before[i], after[i])) continue;
     any_new_reading = any_new_reading || after[i]->quality != before[i]->quality;
-    total += with_penalty(as_closed(*after[i]->energy), after[i]->marks) -
+    total += with_penalty(times(*after[i]->energy, as_closed(i)), after[i]->marks) -
              with_penalty(billed[i], before[i]->marks);
   }
   // Otherwise only a late donor can have moved the reconciled hours.
@@ -100,11 +117,13 @@ Wh late_difference(const SettlementInput& closed, const PointInput& now) {
 }
 
 SettlementInput recalculation_input(const SettlementInput& closed, SettlementInput now) {
-  const Period period(closed);
-  for (PointInput& point : now.points) {
-    if (const auto* frozen = point_named(closed, point.name)) {
-      keep_closed_readings(period, *frozen, point);
-    }
+  for (PointInput& point : now.points) keep_closed_readings(closed, point);
+  if (now.fill_in) {
+    now.fill_in = [closed, afresh = now.fill_in](const PointInput& outline) {
+      PointInput point = afresh(outline);
+      keep_closed_readings(closed, point);
+      return point;
+    };
   }
   if (!now.prices) now.prices = closed.prices;
   return now;

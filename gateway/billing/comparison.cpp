@@ -14,7 +14,8 @@ bool is_spread_from_total(const metering::HourValue& hour) {
 }
 
 void warn_of_integral_meters(const SettlementInput& input, Comparison& comparison) {
-  for (const PointInput& point : input.points) {
+  for (const PointInput& outline : input.points) {
+    const PointInput point = input.whole(outline);
     if (point.active.empty() || !std::ranges::all_of(point.active, is_spread_from_total)) continue;
     comparison.notes.push_back(fmt::format(
         "Point {} has no measured hours. They are spread as for category {}, so the other "

@@ -42,11 +42,12 @@ class ContractVolumes {
 
   // Only the sums are kept, so memory does not grow with the points' hours.
   Hourly settled_hours(const std::string& name, Role role) {
+    const PointInput input = period_.input().whole(input_of(name));
     if (volumes_.contains(name)) {
       Report again;
-      return settle_point(period_, input_of(name), again).hours;
+      return settle_point(period_, input, again).hours;
     }
-    SettledPoint point = settle_point(period_, input_of(name), report_);
+    SettledPoint point = settle_point(period_, input, report_);
     point.report.role = role;
     volumes_[name] = sum(point.hours);
     report_.points.push_back(std::move(point.report));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -45,6 +46,7 @@ struct PointInput {
   std::string serial;
   Ratio ratio;
   std::vector<BoundaryReadings> readings;
+  std::map<Hour, Ratio> ratios;  // each from its hour on, if the meter has had more than one
   // Primary. Only if both boundary readings are trusted, of one meter, and no act applies.
   std::optional<Wh> register_difference;
 
@@ -53,6 +55,11 @@ struct PointInput {
 
   std::vector<metering::Act> acts;            // not withdrawn; those of unmetered use matter
   std::map<std::int64_t, Wh> already_billed;  // by act, over its unmetered_hours
+
+  Ratio ratio_at(Hour hour) const {
+    const auto later = ratios.upper_bound(hour);
+    return later == ratios.begin() ? ratio : std::prev(later)->second;
+  }
 };
 
 struct PeakHour {
@@ -71,6 +78,12 @@ struct SettlementInput {
   // With a declared capacity: `highest_hours` of the reports of the year's earlier months.
   std::vector<PeakHour> earlier_highest_hours;
   std::optional<Prices> prices;
+
+  // If it is set, `points` are outlines, and this adds one's hours, readings and donor. So only one
+  // point's hours are in memory at a time.
+  std::function<PointInput(const PointInput& outline)> fill_in;
+
+  PointInput whole(const PointInput& point) const { return fill_in ? fill_in(point) : point; }
 };
 
 }  // namespace metergate::billing

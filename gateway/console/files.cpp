@@ -1,8 +1,20 @@
 #include "gateway/console/files.hpp"
 
+#include "gateway/exchange/prices_file.hpp"
 #include "gateway/exchange/read_options.hpp"
 
 namespace metergate::console {
+namespace {
+
+// They follow the price list, under the names by which it knows them.
+void add_files_of_price_list(std::vector<commands::File>& files) {
+  const std::filesystem::path list = files.back().name;
+  for (const std::string& name : exchange::files_of_price_list(files.back().content, list)) {
+    files.push_back({name, read_file(list.parent_path() / name, exchange::kMostFileBytes)});
+  }
+}
+
+}  // namespace
 
 std::vector<commands::File> read_inputs(const Invocation& invocation) {
   std::vector<commands::File> files;
@@ -10,6 +22,9 @@ std::vector<commands::File> read_inputs(const Invocation& invocation) {
     const auto path = invocation.arguments.find(option.name);
     if (option.kind != commands::Option::kInputFile || path == invocation.arguments.end()) continue;
     files.push_back({path->second, read_file(path->second, exchange::kMostFileBytes)});
+    if (option.name == "prices" || invocation.command->name == "prices add") {
+      add_files_of_price_list(files);
+    }
   }
   return files;
 }

@@ -23,7 +23,8 @@ Json hours_text(std::chrono::seconds time) {
 }
 
 template <class T>
-T value_from_json(std::string_view text, std::string_view what, const char* needed_key) {
+T value_from_json(std::string_view text, std::string_view what,
+                  std::initializer_list<const char*> needed_keys) {
   constexpr int kMostDepth = 16;
   const auto limit_depth = [&](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
     if (depth > kMostDepth) throw InputError("it is nested more than {} deep", kMostDepth);
@@ -31,8 +32,8 @@ T value_from_json(std::string_view text, std::string_view what, const char* need
   };
   try {
     const Json json = Json::parse(text, limit_depth);
-    if (!json.contains("period") || !json.contains(needed_key)) {
-      throw InputError("it lacks \"period\" or \"{}\"", needed_key);
+    for (const char* key : needed_keys) {
+      if (!json.contains(key)) throw InputError("it lacks \"{}\"", key);
     }
     T value{};
     codec::decode(json, value, {TimeZone::moscow()});
@@ -68,6 +69,10 @@ void check_prices(const billing::Prices& prices) {
 }  // namespace
 
 Json as_json(const billing::SettlementInput& input) { return codec::encode(input, {input.zone}); }
+
+Json as_json(const billing::PointInput& point, const TimeZone& zone) {
+  return codec::encode(point, {zone});
+}
 
 Json as_json(const billing::Prices& prices) { return codec::encode(prices, {TimeZone::moscow()}); }
 
@@ -132,17 +137,22 @@ Json as_json(const billing::Continuity& continuity, const TimeZone& zone) {
 }
 
 billing::SettlementInput input_from_json(std::string_view text) {
-  return value_from_json<billing::SettlementInput>(text, "a settlement's input", "terms");
+  return value_from_json<billing::SettlementInput>(text, "a settlement's input",
+                                                   {"period", "terms"});
+}
+
+billing::PointInput point_from_json(std::string_view text) {
+  return value_from_json<billing::PointInput>(text, "a point's month", {"name", "active"});
 }
 
 billing::Prices prices_from_json(std::string_view text) {
-  auto prices = value_from_json<billing::Prices>(text, "a price list", "sets");
+  auto prices = value_from_json<billing::Prices>(text, "a price list", {"period", "sets"});
   check_prices(prices);
   return prices;
 }
 
 billing::Report report_from_json(std::string_view text) {
-  return value_from_json<billing::Report>(text, "a settlement", "levels");
+  return value_from_json<billing::Report>(text, "a settlement", {"period", "levels"});
 }
 
 }  // namespace metergate::exchange

@@ -12,6 +12,7 @@
 namespace metergate::exchange {
 
 nlohmann::ordered_json as_json(const billing::SettlementInput& input);
+nlohmann::ordered_json as_json(const billing::PointInput& point, const TimeZone& zone);
 nlohmann::ordered_json as_json(const billing::Prices& prices);
 nlohmann::ordered_json as_json(const billing::Report& report, const TimeZone& zone);
 nlohmann::ordered_json as_json(const billing::Advance& advance);
@@ -21,6 +22,7 @@ nlohmann::ordered_json as_json(const billing::Continuity& continuity, const Time
 
 // These read what the above wrote, and throw InputError for anything else.
 billing::SettlementInput input_from_json(std::string_view text);
+billing::PointInput point_from_json(std::string_view text);
 billing::Prices prices_from_json(std::string_view text);
 billing::Report report_from_json(std::string_view text);
 

@@ -161,6 +161,7 @@ void fields(const auto& field, billing::PointInput& it) {
   field("serial", it.serial);
   field("ratio", it.ratio);
   field("readings", it.readings);
+  field("ratios", it.ratios);
   field("register_difference_kwh", it.register_difference, kKilo);
   field("donor", it.donor);
   field("true_up_kwh", it.true_up, kKilo);

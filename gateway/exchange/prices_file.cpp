@@ -1,5 +1,7 @@
 #include "gateway/exchange/prices_file.hpp"
 
+#include <set>
+
 #include "gateway/base/errors.hpp"
 #include "gateway/base/toml_section.hpp"
 #include "gateway/exchange/hourly_files.hpp"
@@ -15,6 +17,33 @@ using billing::Rate;
 using billing::RateSet;
 
 constexpr std::size_t kMostPriceListBytes = kMiB;
+
+bool names_file(const TomlSection& section, std::string_view key) {
+  if (section.holds_table(key)) return section.section(key)->has("file");
+  const std::string text = section.holds_text(key) ? *section.text(key) : "";
+  return !text.empty() && !parse_number(text, 0);
+}
+
+TomlSection parse_price_list(std::string bytes, const std::string& name) {
+  if (bytes.size() > kMostPriceListBytes)
+    throw InputError("{}: a price list is 1 MiB at most", name);
+  return TomlSection::parse(std::move(bytes), name);
+}
+
+// Only the keys that `read` would take for files: a mistake elsewhere is its to report.
+void collect_files(const TomlSection& section, std::set<std::string>& names) {
+  for (const std::string& key : section.keys()) {
+    if (key == "level" || key == "category") {
+      const TomlSection tables = *section.section(key);
+      for (const std::string& one : tables.keys()) collect_files(*tables.section(one), names);
+    }
+    const bool takes_file =
+        billing::kChargeNames.parse(key) || key == "plan" || key == "capacity_hours";
+    if (!takes_file || !names_file(section, key)) continue;
+    names.insert(section.holds_table(key) ? *section.section(key)->text("file")
+                                          : *section.text(key));
+  }
+}
 
 class PriceList {
  public:
@@ -115,12 +144,6 @@ class PriceList {
     return *value;
   }
 
-  static bool names_file(const TomlSection& section, std::string_view key) {
-    if (section.holds_table(key)) return section.section(key)->has("file");
-    const std::string text = section.holds_text(key) ? *section.text(key) : "";
-    return !text.empty() && !parse_number(text, 0);
-  }
-
   // A file with a table for each voltage level gives a set of rates for each.
   void read_hourly(const TomlSection& section, Charge charge, RateSet& set) {
     const std::string_view key = billing::kChargeNames(charge);
@@ -169,9 +192,13 @@ class PriceList {
 
 billing::Prices read_prices(std::string bytes, const std::string& name, const TimeZone& site,
                             const FetchFile& fetch) {
-  if (bytes.size() > kMostPriceListBytes)
-    throw InputError("{}: a price list is 1 MiB at most", name);
-  return PriceList(site, fetch).read(TomlSection::parse(std::move(bytes), name));
+  return PriceList(site, fetch).read(parse_price_list(std::move(bytes), name));
+}
+
+std::vector<std::string> files_of_price_list(std::string bytes, const std::string& name) {
+  std::set<std::string> names;
+  collect_files(parse_price_list(std::move(bytes), name), names);
+  return {names.begin(), names.end()};
 }
 
 billing::Prices load_prices(const std::string& path, const TimeZone& site) {

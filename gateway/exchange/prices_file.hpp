@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "gateway/billing/prices.hpp"
 
@@ -15,7 +16,10 @@ using FetchFile = std::function<std::string(const std::string& name)>;
 billing::Prices read_prices(std::string bytes, const std::string& name, const TimeZone& site,
                             const FetchFile& fetch);
 
-// The same from disk, with further files relative to this one.
+// The files that a price list names, each once. Throws InputError.
+std::vector<std::string> files_of_price_list(std::string bytes, const std::string& name);
+
+// read_prices from disk, with further files relative to this one.
 billing::Prices load_prices(const std::string& path, const TimeZone& site);
 
 }  // namespace metergate::exchange

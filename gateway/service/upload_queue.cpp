@@ -1,5 +1,7 @@
 #include "gateway/service/upload_queue.hpp"
 
+#include "gateway/store/settlements.hpp"
+
 namespace metergate::service {
 namespace {
 
@@ -14,14 +16,27 @@ metering::DayTotal day_total(const Ledger& ledger, const store::QueueEntry& entr
   for (const Channel channel : kChannels) {
     Wh sum = 0;
     std::size_t known = 0;
-    for (const auto& hour : ledger.store.hours.current(store::PointId{entry.subject}, channel, hours)) {
+    for (const auto& hour :
+         ledger.store.hours.current(store::PointId{entry.subject}, channel, hours)) {
       sum += hour.value.energy.value_or(0);
       known += hour.value.energy ? 1U : 0U;
-      if (channel == Channel::kActiveImport) ++total.hours_by_quality.at(std::size_t(hour.value.quality));
+      if (channel == Channel::kActiveImport)
+        ++total.hours_by_quality.at(std::size_t(hour.value.quality));
     }
     if (known > 0 && known == hours.size()) total.energy[channel] = sum;
   }
   return total;
+}
+
+std::optional<Record> settlement_record(const Ledger& ledger, std::int64_t id) {
+  const store::Settlements settlements(ledger.store.database);
+  const auto row = settlements.get(id);
+  if (!row) return std::nullopt;
+  return metering::SettlementRecord{
+      row->contract,         row->period,
+      row->number,           std::string(store::kSettlementKindNames(row->kind)),
+      row->volume,           row->cost,
+      settlements.report(id)};
 }
 
 // Nothing if the content is no longer in the store.
@@ -34,7 +49,7 @@ std::optional<Record> content_of(const Ledger& ledger, const store::QueueEntry& 
     }
     case store::Queued::kEvent: return ledger.store.events.get(entry.subject);
     case store::Queued::kDayTotal: return day_total(ledger, entry);
-    case store::Queued::kSettlement: break;
+    case store::Queued::kSettlement: return settlement_record(ledger, entry.subject);
   }
   return std::nullopt;
 }
@@ -77,12 +92,13 @@ void UploadQueue::set_aside(std::int64_t sequence, const std::string& reason) {
     const auto entry = ledger.store.queue.first_after(sequence - 1);
     if (!ledger.store.queue.set_aside(sequence, reason)) return;
     // An event about a refused event might be refused in turn, without end.
-    const auto event = entry->kind == store::Queued::kEvent ? ledger.store.events.get(entry->subject)
-                                                            : std::nullopt;
+    const auto event = entry->kind == store::Queued::kEvent
+                           ? ledger.store.events.get(entry->subject)
+                           : std::nullopt;
     if (event && event->kind == "upload-refused") return;
-    ledger.alerts.note(ledger.now.time, Severity::kFault, "upload-refused", ledger.site->gateway.id,
-                       fmt::format("the centre refused record {}, which is set aside: {}", sequence,
-                                   reason));
+    ledger.alerts.note(
+        ledger.now.time, Severity::kFault, "upload-refused", ledger.site->gateway.id,
+        fmt::format("the centre refused record {}, which is set aside: {}", sequence, reason));
   });
 }
 
