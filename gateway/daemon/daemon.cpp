@@ -37,7 +37,10 @@ Daemon::Daemon(std::shared_ptr<const config::Site> site, Signals& signals)
       buses_([this](acquisition::Observation observation) { inbox_.put(std::move(observation)); }),
       gateway_(std::move(site), service::system_clock(), runtime()) {}
 
-Daemon::~Daemon() {
+Daemon::~Daemon() { stop_parts(); }
+
+void Daemon::stop_parts() {
+  upkeep_.stop();
   web_.stop();
   console_.reset();
   uplink_.stop();
@@ -54,15 +57,21 @@ service::Runtime Daemon::runtime() {
 
 void Daemon::start_parts() {
   buses_.configure(gateway_.site()->acquisition());
+  give_histories();
+  gateway_.transact([&](service::Ledger& ledger) {
+    ledger.alerts.clear(ledger.now.time, "config-refused", ledger.site->gateway.id);
+  });
+  uplink_.configure(gateway_);
+}
+
+void Daemon::give_histories() {
   gateway_.transact([&](service::Ledger& ledger) {
     for (const auto& [name, meter] : ledger.meters) {
       if (meter.settings->reads_profile())
         buses_.set_history(name, service::history_wanted(ledger, meter));
     }
     buses_.set_time_trusted(ledger.now.trusted);
-    ledger.alerts.clear(ledger.now.time, "config-refused", ledger.site->gateway.id);
   });
-  uplink_.configure(gateway_);
 }
 
 void Daemon::reload() {
@@ -109,15 +118,35 @@ void Daemon::wait_for_work() {
   }
 }
 
-void Daemon::advance() {
+void Daemon::mend_store() {
+  upkeep_.stop();
+  parts_started_ = false;
+  gateway_.mend();
+}
+
+void Daemon::take_inbox() {
   auto observations = inbox_.take();
   try {
     buses_.set_time_trusted(gateway_.advance(observations));
-    observations.clear();
-    chores_.run(gateway_);
-  } catch (const store::StoreError& error) {
+  } catch (...) {
     inbox_.put_back(std::move(observations));
-    if (std::exchange(store_failure_, error.what()).empty()) {
+    throw;
+  }
+  if (inbox_.take_overflow()) parts_started_ = false;  // so that what was dropped is read again
+}
+
+void Daemon::advance() {
+  try {
+    if (gateway_.needs_mending()) mend_store();
+    if (!parts_started_) {
+      const std::lock_guard guard(reloading_);
+      inbox_.drop_catch_up_reports();
+      start_parts();
+      parts_started_ = true;
+    }
+    take_inbox();
+  } catch (const std::exception& error) {
+    if (std::exchange(store_failure_, error.what()) != error.what()) {
       spdlog::error("{}; readings wait in memory until the store works again", error.what());
     }
     return;
@@ -125,26 +154,49 @@ void Daemon::advance() {
   if (!std::exchange(store_failure_, {}).empty()) spdlog::info("the store works again");
 }
 
+// Polling goes on whatever becomes of these.
+void Daemon::run_aside(const char* what, const std::function<void()>& work) {
+  std::string failure;
+  try {
+    work();
+  } catch (const std::exception& error) {
+    failure = error.what();
+  }
+  if (std::exchange(side_failures_[what], failure) != failure && !failure.empty()) {
+    spdlog::error("{}: {}", what, failure);
+  }
+}
+
 void Daemon::run() {
   const auto site = gateway_.site();
   spdlog::info("metergated {} runs gateway {}: {} buses, {} meters, {} points", version(),
                site->gateway.id, site->buses.size(), site->meters.size(), site->points.size());
-  start_parts();
-  console_.emplace(gateway_);
+  if (gateway_.needs_mending()) {
+    buses_.configure(site->acquisition());  // polls wait in memory
+  } else {
+    start_parts();
+    parts_started_ = true;
+  }
+  advance();
+  // On a full disk even the socket may have to wait.
+  if (store_failure_.empty()) console_.emplace(gateway_);
   for (bool stopping = false; !stopping;) {
-    advance();
-    web_.follow(gateway_);
+    if (!console_) run_aside("the console", [this] { console_.emplace(gateway_); });
+    if (store_failure_.empty()) {
+      run_aside("the upkeep", [this] { upkeep_.start(gateway_); });
+      run_aside("settlement", [this] { chores_.run(gateway_); });
+    }
+    run_aside("the web console", [this] { web_.follow(gateway_); });
     wait_for_work();
     while (const auto signal = signals_.take()) {
       if (*signal == SIGHUP) reload_on_signal();
       stopping = stopping || *signal != SIGHUP;
     }
+    if (!stopping) advance();
   }
-  web_.stop();
-  console_.reset();
-  uplink_.stop();
-  buses_.stop();
-  advance();
+  stop_parts();
+  gateway_.mend();
+  take_inbox();
   gateway_.keep_unsaved();
   spdlog::info("stopped");
 }

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <functional>
+#include <map>
 #include <mutex>
 #include <optional>
+#include <string>
 
 #include "gateway/control/server.hpp"
 #include "gateway/daemon/inbox.hpp"
 #include "gateway/daemon/signals.hpp"
+#include "gateway/daemon/upkeep_slot.hpp"
 #include "gateway/daemon/uplink_slot.hpp"
 #include "gateway/daemon/web_slot.hpp"
 #include "gateway/service/settlement_chores.hpp"
@@ -31,7 +35,12 @@ class Daemon {
   void reload();
   void reload_on_signal();
   void wait_for_work();
+  void give_histories();
+  void mend_store();
+  void take_inbox();
   void advance();
+  void run_aside(const char* what, const std::function<void()>& work);
+  void stop_parts();
 
   Signals& signals_;
   store::StateLock lock_;
@@ -43,7 +52,10 @@ class Daemon {
   std::optional<control::Server> console_;
   WebSlot web_;
   service::SettlementChores chores_;
+  UpkeepSlot upkeep_;
+  bool parts_started_ = false;
   std::string store_failure_;
+  std::map<std::string, std::string> side_failures_;  // the last one logged, by what failed
 };
 
 }  // namespace metergate::daemon

@@ -2,26 +2,25 @@
 
 #include <sys/eventfd.h>
 
+#include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "gateway/base/errors.hpp"
 #include "gateway/base/files.hpp"
+#include "gateway/service/round.hpp"
 
 namespace metergate::daemon {
-namespace {
 
-constexpr std::size_t kMostWaiting = 20'000;
-
-}  // namespace
-
-Inbox::Inbox() : signal_(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+Inbox::Inbox(std::size_t most_waiting)
+    : most_waiting_(most_waiting), signal_(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
   if (!signal_) throw Failure("eventfd: {}", last_error());
 }
 
 void Inbox::put(acquisition::Observation observation) {
   const std::lock_guard guard(mutex_);
-  if (waiting_.size() >= kMostWaiting) thin_out();
+  if (waiting_.size() >= most_waiting_) thin_out();
   waiting_.push_back(std::move(observation));
   ::eventfd_write(signal_.get(), 1);
 }
@@ -39,8 +38,18 @@ void Inbox::put_back(std::vector<acquisition::Observation> observations) {
   waiting_ = std::move(observations);
 }
 
+bool Inbox::take_overflow() {
+  const std::lock_guard guard(mutex_);
+  return std::exchange(overflowed_, false);
+}
+
+void Inbox::drop_catch_up_reports() {
+  const std::lock_guard guard(mutex_);
+  std::erase_if(waiting_,
+                [](const auto& one) { return std::holds_alternative<acquisition::CaughtUp>(one); });
+}
+
 // While the store is down for long, only the polls around hour boundaries are worth their memory.
-// Past that the oldest go: the register still gives their total, and a stored profile its hours.
 void Inbox::thin_out() {
   std::vector<bool> keep(waiting_.size(), true);
   std::map<std::string, std::size_t> previous;
@@ -58,7 +67,28 @@ void Inbox::thin_out() {
   for (std::size_t i = 0; i < waiting_.size(); ++i) {
     if (keep[i]) kept.push_back(std::move(waiting_[i]));
   }
-  if (kept.size() > kMostWaiting * 3 / 4) kept.erase(kept.begin(), kept.begin() + kMostWaiting / 4);
+  waiting_ = std::move(kept);
+  if (waiting_.size() > most_waiting_ * 3 / 4) drop_oldest_readings();
+}
+
+// The register still gives their total, and a stored profile is read again. A change of state is
+// reported only once, so the latest of each kind and subject stays.
+void Inbox::drop_oldest_readings() {
+  const std::size_t older = waiting_.size() - most_waiting_ / 2;
+  std::set<std::pair<std::size_t, std::string>> reported;
+  std::vector<acquisition::Observation> kept;
+  for (std::size_t i = waiting_.size(); i-- > 0;) {
+    acquisition::Observation& one = waiting_[i];
+    const bool profile = std::holds_alternative<acquisition::ProfileData>(one);
+    const bool reading = profile || std::holds_alternative<acquisition::Poll>(one);
+    const bool latest = !reading && reported.emplace(one.index(), service::subject_of(one)).second;
+    if (i >= older || latest) {
+      kept.push_back(std::move(one));
+    } else if (profile) {
+      overflowed_ = true;
+    }
+  }
+  std::ranges::reverse(kept);
   waiting_ = std::move(kept);
 }
 

@@ -26,8 +26,13 @@ struct Runtime {
 class Gateway {
  public:
   // Hold the state folder's lock first. `vfs` names a SQLite VFS other than the default one.
+  // A damaged store, a full disk or an I/O error is an exception for a command. The daemon's
+  // gateway starts all the same, and `needs_mending` until its store is open.
   Gateway(std::shared_ptr<const config::Site> site, const Clock& clock, Runtime runtime = {},
           const char* vfs = nullptr);
+  Gateway(const Gateway&) = delete;
+  Gateway& operator=(const Gateway&) = delete;
+  ~Gateway();
 
   // Runs `work` on the ledger in one transaction. A call from inside another one is part of it.
   template <class Work>
@@ -43,8 +48,17 @@ class Gateway {
   }
 
   // The daemon's round: takes in what the buses reported and publishes what is due, in one commit.
-  // If it throws, none of the observations was taken. Returns whether the time is trusted.
+  // If it throws, none of the observations was taken. An observation or a point that fails for a
+  // reason of its own becomes an event, and the rest go on. Returns whether the time is trusted.
   bool advance(std::span<const acquisition::Observation> observations = {});
+
+  // The store is damaged or not open, and every transaction fails.
+  bool needs_mending();
+  // Opens the store again; a damaged one is replaced by its backup. Throws if that cannot be done
+  // yet. Afterwards the buses need the meters' histories again.
+  void mend();
+  // For a fault that another connection to the store has met.
+  void report(const store::StoreError& fault);
 
   // All or nothing: if it throws, the earlier configuration stays.
   void reconfigure(std::shared_ptr<const config::Site> site);
@@ -54,22 +68,22 @@ class Gateway {
 
   std::shared_ptr<const config::Site> site() const;
   const Runtime& runtime() const { return runtime_; }
+  const char* vfs() const { return vfs_; }
   // Why the time is not trusted; empty if it is. Call it inside `transact`.
   const std::string& clock_doubt() const { return timekeeper_.doubt(); }
 
  private:
+  struct State;
+
   void run(const std::function<void(Ledger&)>& work);
-  std::unique_ptr<Ledger> adopt(std::shared_ptr<const config::Site> site);
+  std::unique_ptr<Ledger> adopt(std::shared_ptr<const config::Site> site, store::Store& store);
+  void open();
 
   const Runtime runtime_;
+  const char* vfs_;
   std::recursive_mutex turn_;
-  store::Store store_;
   Timekeeper timekeeper_;
-  std::unique_ptr<Ledger> ledger_;
-  int depth_ = 0;
-  bool rolled_back_ = false;
-  std::int64_t announced_sequence_ = 0;
-  std::optional<Hour> expiries_watched_;
+  std::unique_ptr<State> state_;
 
   mutable std::mutex site_mutex_;  // the site can be had without waiting for a long import
   std::shared_ptr<const config::Site> site_;

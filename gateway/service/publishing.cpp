@@ -124,12 +124,13 @@ std::optional<HourValue> final_value(Derivation& derivation, Hour hour, bool awa
 
 // Returns the hours that it looked at.
 HourRange publish_channel(Ledger& ledger, const PointState& point, Derivation& derivation,
-                          Hour fresh_until, Horizon horizon, Publisher& publisher) {
+                          const store::PointRow& row, Horizon horizon, Publisher& publisher) {
   const Channel channel = derivation.meter().channel();
-  const HourRange published = point.settings->terms.published;
+  const HourRange published =
+      point.settings->terms.published.within({row.pruned_until, kEndOfTime});
   const MeterState& meter = ledger.meter(point.settings->meter);
   const bool awaits_profile = meter.settings->reads_profile() && !meter.catch_up.no_profile;
-  const Hour from = derivation.profile().first_affected(std::max(fresh_until, published.from));
+  const Hour from = derivation.profile().first_affected(std::max(row.fresh_until, published.from));
   const HourRange hours = published.within({from, horizon.ended});
 
   constexpr auto kChunk = 24h * 31;
@@ -163,8 +164,7 @@ std::size_t publish(Ledger& ledger, PointState& point) {
     for (const Channel channel : kChannels) {
       Derivation derivation(ledger, point, channel);
       if (!derivation.exists()) continue;
-      const HourRange hours =
-          publish_channel(ledger, point, derivation, row.fresh_until, horizon, publisher);
+      const HourRange hours = publish_channel(ledger, point, derivation, row, horizon, publisher);
       check_hours(ledger, point, derivation, hours);
     }
     revisions = publisher.queue(ledger.store.hours.extent(point.id).to);

@@ -8,8 +8,17 @@ namespace metergate::store {
 
 bool StoreError::is_disk_full() const { return (code_ & 0xFF) == SQLITE_FULL; }
 
+bool StoreError::is_io_error() const { return (code_ & 0xFF) == SQLITE_IOERR && !is_damage(); }
+
 bool StoreError::is_damage() const {
-  return (code_ & 0xFF) == SQLITE_CORRUPT || (code_ & 0xFF) == SQLITE_NOTADB;
+  return (code_ & 0xFF) == SQLITE_CORRUPT || (code_ & 0xFF) == SQLITE_NOTADB ||
+         code_ == SQLITE_IOERR_CORRUPTFS;
+}
+
+bool StoreError::is_mistake() const {
+  const int kind = code_ & 0xFF;
+  return kind == SQLITE_ERROR || kind == SQLITE_CONSTRAINT || kind == SQLITE_MISMATCH ||
+         kind == SQLITE_TOOBIG || kind == SQLITE_RANGE;
 }
 
 Query::Query(Query&& other) noexcept
@@ -69,9 +78,11 @@ void Query::take(Ratio& ratio) {
   ratio = Ratio(numerator, denominator);
 }
 
-Database::Database(const std::filesystem::path& file, const char* vfs) : file_(file) {
+Database::Database(const std::filesystem::path& file, const char* vfs, Access access)
+    : file_(file) {
   const int flags =
-      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_EXRESCODE;
+      (access == kReadOnly ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE) |
+      SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_EXRESCODE;
   const int code = sqlite3_open_v2(file.c_str(), &handle_, flags, vfs);
   if (code == SQLITE_OK) {
     sqlite3_busy_timeout(handle_, 10'000);  // someone may be looking at it with the sqlite3 shell
@@ -89,15 +100,35 @@ Database::~Database() {
 void Database::check(int code) const {
   if (code == SQLITE_OK) return;
   const bool current = sqlite3_extended_errcode(handle_) == code;
-  throw StoreError(code, fmt::format("{}: {}", file_.string(),
-                                     current ? sqlite3_errmsg(handle_) : sqlite3_errstr(code)));
+  const std::string message = fmt::format("{}: {}", file_.string(),
+                                          current ? sqlite3_errmsg(handle_) : sqlite3_errstr(code));
+  const StoreError error(code, message);
+  if (error.is_damage()) keep_log();
+  if (error.is_damage() || (!fault_ && (error.is_disk_full() || error.is_io_error())))
+    fault_ = error;
+  throw StoreError(code, message);
+}
+
+std::optional<StoreError> Database::take_fault() { return std::exchange(fault_, std::nullopt); }
+
+void Database::keep_log() const {
+  sqlite3_db_config(handle_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+}
+
+bool Database::in_transaction() const { return sqlite3_get_autocommit(handle_) == 0; }
+
+// Without this, whoever caught the error would go on outside any transaction.
+void Database::check_not_rolled_back() const {
+  if (open_transactions_ > 0 && !in_transaction()) check(SQLITE_ABORT_ROLLBACK);
 }
 
 void Database::execute(const std::string& script) {
+  check_not_rolled_back();
   check(sqlite3_exec(handle_, script.c_str(), nullptr, nullptr, nullptr));
 }
 
 Query Database::prepare(std::string_view sql) {
+  check_not_rolled_back();
   auto cached = statements_.find(sql);
   if (cached == statements_.end()) cached = statements_.emplace(sql, nullptr).first;
   sqlite3_stmt* statement = std::exchange(cached->second, nullptr);
@@ -113,12 +144,14 @@ std::int64_t Database::rows_changed() const { return sqlite3_changes64(handle_);
 std::int64_t Database::last_id() const { return sqlite3_last_insert_rowid(handle_); }
 
 Transaction::Transaction(Database& database)
-    : database_(database), nested_(sqlite3_get_autocommit(database.handle()) == 0) {
+    : database_(database), nested_(database.open_transactions_ > 0) {
   database_.run(nested_ ? "SAVEPOINT part" : "BEGIN");
+  ++database_.open_transactions_;
 }
 
 Transaction::~Transaction() {
   if (committed_) return;
+  --database_.open_transactions_;
   // After some errors SQLite has rolled back by itself, and this one fails harmlessly.
   sqlite3_exec(database_.handle(), nested_ ? "ROLLBACK TO part; RELEASE part" : "ROLLBACK", nullptr,
                nullptr, nullptr);
@@ -127,6 +160,7 @@ Transaction::~Transaction() {
 void Transaction::commit() {
   database_.run(nested_ ? "RELEASE part" : "COMMIT");
   committed_ = true;
+  --database_.open_transactions_;
 }
 
 }  // namespace metergate::store

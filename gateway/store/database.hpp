@@ -23,7 +23,10 @@ class StoreError : public Failure {
   StoreError(int code, const std::string& message) : Failure("{}", message), code_(code) {}
 
   bool is_disk_full() const;
+  bool is_io_error() const;
   bool is_damage() const;
+  // The statement or its values are at fault, so trying again later will not help.
+  bool is_mistake() const;
 
  private:
   int code_;
@@ -119,8 +122,11 @@ class Query {
 // One connection. Its user makes sure that one thread at a time is inside it.
 class Database {
  public:
+  enum Access : std::uint8_t { kWrite, kReadOnly };
+
   // `vfs` names a SQLite VFS other than the default one.
-  explicit Database(const std::filesystem::path& file, const char* vfs = nullptr);
+  explicit Database(const std::filesystem::path& file, const char* vfs = nullptr,
+                    Access access = kWrite);
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
   ~Database();
@@ -158,8 +164,15 @@ class Database {
   const std::filesystem::path& file() const { return file_; }
   sqlite3* handle() const { return handle_; }
   void check(int code) const;
+  // A full disk, an I/O error or damage met since the last call, whoever caught the exception.
+  std::optional<StoreError> take_fault();
+  // Closing then leaves the file and its log as they are.
+  void keep_log() const;
+  bool in_transaction() const;
 
  private:
+  friend class Transaction;
+
   struct TextHash {
     using is_transparent = void;
     std::size_t operator()(std::string_view text) const {
@@ -167,6 +180,7 @@ class Database {
     }
   };
 
+  void check_not_rolled_back() const;
   Query prepare(std::string_view sql);
   std::int64_t rows_changed() const;
   std::int64_t last_id() const;
@@ -174,9 +188,12 @@ class Database {
   std::filesystem::path file_;
   sqlite3* handle_ = nullptr;
   std::unordered_map<std::string, sqlite3_stmt*, TextHash, std::equal_to<>> statements_;
+  int open_transactions_ = 0;
+  mutable std::optional<StoreError> fault_;
 };
 
-// All or nothing. Inside another transaction it is a savepoint.
+// All or nothing. Inside another transaction it is a savepoint. After some errors SQLite rolls all
+// of them back by itself; every statement then fails until the outermost has ended.
 class Transaction {
  public:
   explicit Transaction(Database& database);

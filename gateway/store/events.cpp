@@ -87,7 +87,16 @@ std::vector<Event> Events::list(const EventFilter& filter) const {
                                   filter.only_open ? "cleared IS NULL AND " : ""),
                       filter.from, filter.to, filter.subject, filter.kind, filter.most));
   std::ranges::reverse(events);
+  if (held_ && held_->time >= filter.from && held_->time < filter.to &&
+      filter.subject.value_or(held_->subject) == held_->subject &&
+      filter.kind.value_or(held_->kind) == held_->kind && !is_open(held_->kind, held_->subject)) {
+    events.push_back(*held_);
+  }
   return events;
+}
+
+void Events::queue_open_again() {
+  for (const Event& event : list({.only_open = true})) queue_.add_event(event.id);
 }
 
 }  // namespace metergate::store

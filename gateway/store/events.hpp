@@ -36,12 +36,18 @@ class Events {
   // Oldest first.
   std::vector<metering::Event> list(const EventFilter& filter = {}) const;
 
+  // An open event that cannot be written, because it is about the store. `list` shows it meanwhile.
+  void hold(std::optional<metering::Event> event) { held_ = std::move(event); }
+  // For a new incarnation: the centre gives up on what an earlier one left open.
+  void queue_open_again();
+
  private:
   void add(const metering::Event& event);
   std::optional<std::int64_t> open_one(const std::string& kind, const std::string& subject) const;
 
   Database& database_;
   Queue& queue_;
+  std::optional<metering::Event> held_;
 };
 
 }  // namespace metergate::store

@@ -28,10 +28,11 @@ PointId Hours::find_or_add_point(const std::string& name) {
 
 PointRow Hours::point(PointId point) const {
   Query rows = database_.query(
-      "SELECT meter, terms, fresh_until, stale_cause FROM points WHERE id = ?", point);
+      "SELECT meter, terms, fresh_until, stale_cause, pruned_until FROM points WHERE id = ?",
+      point);
   if (!rows.next()) throw Failure("the store has lost point {}", std::int64_t(point));
   PointRow row;
-  rows.read(row.meter, row.terms, row.fresh_until, row.stale_cause);
+  rows.read(row.meter, row.terms, row.fresh_until, row.stale_cause, row.pruned_until);
   return row;
 }
 

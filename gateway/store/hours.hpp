@@ -15,6 +15,7 @@ struct PointRow {
   std::string terms;  // a digest of all that its hours were derived under
   Hour fresh_until;   // later hours may not agree with the readings yet
   std::string stale_cause;
+  Hour pruned_until;  // earlier hours are gone, and are never derived again
 };
 
 struct DatedRevision {

@@ -126,7 +126,8 @@ CREATE TABLE points (
   meter INTEGER REFERENCES meters,
   terms TEXT NOT NULL DEFAULT '',  -- a digest of all that its hours were derived under
   fresh_until INTEGER NOT NULL DEFAULT 0,  -- later hours may not agree with the readings yet
-  stale_cause TEXT NOT NULL DEFAULT ''
+  stale_cause TEXT NOT NULL DEFAULT '',
+  pruned_until INTEGER NOT NULL DEFAULT 0  -- earlier hours are gone, and are never derived again
 );
 
 -- When and why a set of revisions was made.
