@@ -3,32 +3,10 @@
 #include <sstream>
 
 #include "gateway/commands/areas.hpp"
+#include "gateway/commands/bus_access.hpp"
 
 namespace metergate::commands {
 namespace {
-
-// The daemon's buses or, with the daemon stopped, our own for as long as the command runs.
-class BusAccess {
- public:
-  explicit BusAccess(const Call& call) : buses_(call.gateway().runtime().buses) {
-    if (buses_ == nullptr) buses_ = &own_.emplace([](const acquisition::Observation&) {});
-  }
-
-  void start(acquisition::Settings settings, const std::string& bus) {
-    if (!own_) return;
-    if (!bus.empty()) {
-      std::erase_if(settings.buses, [&](const auto& one) { return one.name != bus; });
-      std::erase_if(settings.meters, [&](const auto& one) { return one.bus != bus; });
-    }
-    own_->configure(settings);
-  }
-
-  acquisition::Acquisition* operator->() { return buses_; }
-
- private:
-  std::optional<acquisition::Acquisition> own_;
-  acquisition::Acquisition* buses_;
-};
 
 // A list such as "9600,19200", or "all".
 template <class T, class Parse>
@@ -39,7 +17,8 @@ std::vector<T> list_of(const Call& call, const std::string& option,
   std::istringstream words(written == "all" ? join(known, ",") : written);
   for (std::string word; std::getline(words, word, ',');) {
     if (std::ranges::count(known, word) == 0) {
-      throw InputError("--{} cannot be \"{}\"; use all, or some of: {}", option, word, join(known, ","));
+      throw InputError("--{} cannot be \"{}\"; use all, or some of: {}", option, word,
+                       join(known, ","));
     }
     values.push_back(parse(word));
   }
@@ -53,11 +32,15 @@ acquisition::ScanRequest scan_request(const Call& call) {
   acquisition::ScanRequest request;
   request.first_address = int(call.integer("first", 1, 247).value_or(request.first_address));
   request.last_address = int(call.integer("last", 1, 247).value_or(request.last_address));
-  request.bauds = list_of<int>(call, "bauds", bauds, [](const auto& word) { return std::stoi(word); });
-  request.formats = list_of<link::Format>(call, "formats", link::kFormatNames.all(),
-                                          [](const auto& word) { return *link::kFormatNames.parse(word); });
-  if (const auto protocol = call.choice("protocol", meter::kProtocolNames)) request.protocols = {*protocol};
-  if (const auto wait = call.integer("timeout-ms", 5, 5000)) request.timeout = std::chrono::milliseconds(*wait);
+  request.bauds =
+      list_of<int>(call, "bauds", bauds, [](const auto& word) { return std::stoi(word); });
+  request.formats =
+      list_of<link::Format>(call, "formats", link::kFormatNames.all(),
+                            [](const auto& word) { return *link::kFormatNames.parse(word); });
+  if (const auto protocol = call.choice("protocol", meter::kProtocolNames))
+    request.protocols = {*protocol};
+  if (const auto wait = call.integer("timeout-ms", 5, 5000))
+    request.timeout = std::chrono::milliseconds(*wait);
   return request;
 }
 
@@ -66,18 +49,22 @@ Json scan(Call& call) {
   if (!call.text("bus") && site->buses.size() != 1) {
     throw InputError("the site has {} buses; name the one to scan with --bus", site->buses.size());
   }
-  const link::BusSettings& bus = call.text("bus") ? site->bus(*call.text("bus")) : site->buses.front();
+  const link::BusSettings& bus =
+      call.text("bus") ? site->bus(*call.text("bus")) : site->buses.front();
   BusAccess buses(call);
   buses.start(site->acquisition(), bus.name);
   const auto running = buses->scan(bus.name, scan_request(call), site->models);
   acquisition::ScanProgress state;
   while (!(state = running->wait(250ms)).finished) {
-    if (!call.progress({{"step", state.trying}, {"done", state.done}, {"total", state.total},
+    if (!call.progress({{"step", state.trying},
+                        {"done", state.done},
+                        {"total", state.total},
                         {"found", state.found.size()}})) {
       running->cancel();
     }
   }
-  if (state.found.empty() && !state.problem.empty()) throw Failure("bus \"{}\": {}", bus.name, state.problem);
+  if (state.found.empty() && !state.problem.empty())
+    throw Failure("bus \"{}\": {}", bus.name, state.problem);
   Json found = Json::array();
   for (const acquisition::FoundMeter& one : state.found) {
     found.push_back({{"address", one.address},
@@ -117,8 +104,9 @@ class FrameBuffer {
 Json frame_json(const link::TraceFrame& frame, const TimeZone& zone) {
   const auto second = std::chrono::floor<std::chrono::seconds>(frame.time);
   const std::chrono::hh_mm_ss clock(zone.local(second) - zone.date(second));
-  return {{"time", fmt::format("{:02}:{:02}:{:02}.{:03}", clock.hours().count(), clock.minutes().count(),
-                               clock.seconds().count(), (frame.time - second).count())},
+  return {{"time",
+           fmt::format("{:02}:{:02}:{:02}.{:03}", clock.hours().count(), clock.minutes().count(),
+                       clock.seconds().count(), (frame.time - second).count())},
           {"bus", frame.bus},
           {"meter", frame.meter},
           {"address", frame.address},
@@ -149,7 +137,8 @@ Json trace(Call& call) {
   std::int64_t shown = 0;
   while (shown < most && std::chrono::steady_clock::now() < until && call.progress()) {
     for (const link::TraceFrame& frame : buffer.take(250ms)) {
-      if (shown == most || !call.progress({{"frame", frame_json(frame, site->gateway.zone)}})) break;
+      if (shown == most || !call.progress({{"frame", frame_json(frame, site->gateway.zone)}}))
+        break;
       ++shown;
     }
   }
@@ -159,15 +148,19 @@ Json trace(Call& call) {
 Json read_back(Call& call) {
   const auto site = call.site();
   const config::Meter& meter = site->meter(*call.text("meter"));
-  if (!meter.reads_profile()) throw InputError("meter \"{}\" has no stored profile to read", meter.name);
+  if (!meter.reads_profile())
+    throw InputError("meter \"{}\" has no stored profile to read", meter.name);
   acquisition::Acquisition* buses = call.gateway().runtime().buses;
   if (buses == nullptr) throw Failure("read-back needs the daemon, which is not running");
   const HourRange hours = call.hours();
   // Recorded first, so that the reading resumes if the daemon stops halfway.
-  call.change([&](Ledger& ledger) { ledger.store.meters.forget_tried(ledger.meter(meter.name).id, hours); });
+  call.change([&](Ledger& ledger) {
+    ledger.store.meters.forget_tried(ledger.meter(meter.name).id, hours);
+  });
   buses->read_again(meter.name, hours);
-  return {{"message", fmt::format("Reading {} hours back from {}; `metergate status` shows the progress.",
-                                  hours.size(), meter.name)}};
+  return {{"message",
+           fmt::format("Reading {} hours back from {}; `metergate status` shows the progress.",
+                       hours.size(), meter.name)}};
 }
 
 }  // namespace
@@ -175,7 +168,10 @@ Json read_back(Call& call) {
 std::vector<Command> bus_commands() {
   const Option bus{"bus", "NAME", "The bus"};
   return {
-      {"scan", "Find meters on a bus and print their [[meter]] blocks", Role::kTechnician, scan,
+      {"scan",
+       "Find meters on a bus and print their [[meter]] blocks",
+       Role::kTechnician,
+       scan,
        {bus,
         {"first", "ADDRESS", "The first address to try; 1 by default"},
         {"last", "ADDRESS", "The last address to try; 247 by default"},
@@ -184,12 +180,19 @@ std::vector<Command> bus_commands() {
         {"protocol", "modbus|mercury", "Only this one"},
         {"timeout-ms", "MS", "How long to wait for each address"}},
        {"--bus rs485-1", "--bus rs485-1 --last 32 --bauds 9600,19200 --formats 8N1,8E1"}},
-      {"trace", "Show live frames and their meaning", Role::kViewer, trace,
-       {bus, {"meter", "NAME", "Only this meter, which is polled at once"},
+      {"trace",
+       "Show live frames and their meaning",
+       Role::kViewer,
+       trace,
+       {bus,
+        {"meter", "NAME", "Only this meter, which is polled at once"},
         {"frames", "COUNT", "Stop after so many frames"},
         {"seconds", "COUNT", "Stop after so many seconds"}},
        {"--bus rs485-1", "--meter feeder-1 --seconds 10"}},
-      {"read-back", "Read a range of a meter's stored profile again", Role::kTechnician, read_back,
+      {"read-back",
+       "Read a range of a meter's stored profile again",
+       Role::kTechnician,
+       read_back,
        {meter_option().required(), from_option().required(), to_option().required()},
        {"--meter feeder-1 --from 2026-03-01 --to 2026-03-08"}},
   };

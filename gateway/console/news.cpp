@@ -20,6 +20,7 @@ void News::show(const Json& news) {
       100 * news["done"].get<std::uint64_t>() / std::max<std::uint64_t>(1, news["total"]);
   std::string line = fmt::format("{:3}% {}", percent, printable(cell(news["step"])));
   if (news.contains("found")) line += fmt::format(", {} found", cell(news["found"]));
+  if (terminal) line = wrapped(line, kWidth - 1).front();  // a second line could not be erased
   line_open_ = terminal;
   fmt::print(stderr, "{}", terminal ? "\r\033[K" + line : line + '\n');
 }

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "gateway/console/day_chart.hpp"
 #include "gateway/console/view.hpp"
 
 namespace metergate::console {
@@ -89,6 +90,7 @@ std::vector<View> profile_views() {
        {"revision", "kwh", "quality", "method", "donor", "made", "cause"},
        explain_text},
       {"gaps", "gaps", {"point", "from", "to", "hours", "kwh", "qualities", "methods"}, gaps_text},
+      {"day", "hours", {"start", "kwh", "quality", "method", "donor", "revision"}, day_chart},
       {"import", "", {}, import_text},
       {"backtest",
        "results",

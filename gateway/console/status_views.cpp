@@ -27,11 +27,13 @@ std::string event_lines(const Json& events) {
   return text;
 }
 
+std::string cut_notice(const Json& result) {
+  return result["earlier_left_out"] == true ? "Earlier ones are left out; see --last.\n" : "";
+}
+
 std::string events_text(const Json& result) {
   if (result["events"].empty()) return "No events.\n";
-  return (result["earlier_left_out"] == true ? "Earlier events may be left out; see --last.\n"
-                                             : "") +
-         event_lines(result["events"]);
+  return event_lines(result["events"]) + cut_notice(result);
 }
 
 std::string counts_text(const Json& counts) {
@@ -42,13 +44,30 @@ std::string counts_text(const Json& counts) {
   return join(parts);
 }
 
+std::string buses_text(const Json& result) {
+  std::vector<Row> rows{{"bus", "place", "state"}};
+  for (const Json& bus : result["buses"]) {
+    // A port is opened only for its meters.
+    const bool used =
+        result["running"] == true && std::ranges::any_of(result["meters"], [&](const Json& meter) {
+          return meter["bus"] == bus["name"];
+        });
+    rows.push_back({cell(bus["name"]), cell(bus["place"]),
+                    !used               ? "idle"
+                    : bus["up"] == true ? "up"
+                                        : "down"});
+  }
+  return table(rows);
+}
+
 std::string meters_text(const Json& result) {
   std::vector<Row> rows{{"meter", "model", "bus", "addr", "state", "ms", "errors"}};
   std::string notes;
   for (const Json& meter : result["meters"]) {
-    const char* state = meter["bus"].is_null()    ? "manual"
-                        : meter["online"] == true ? "online"
-                                                  : "offline";
+    const char* state = meter["bus"].is_null()       ? "manual"
+                        : result["running"] == false ? "not polled"
+                        : meter["online"] == true    ? "online"
+                                                     : "offline";
     rows.push_back({cell(meter["name"]), cell(meter["model"]), cell(meter["bus"]),
                     cell(meter["address"]), state, cell(meter.value("latency_ms", Json())),
                     counts_text(meter.value("errors", Json::object()))});
@@ -75,8 +94,11 @@ std::string status_text(const Json& result) {
     text += paragraph("The clock is not trusted: " + cell(result["clock_doubt"]));
   }
   text += uplink_text(result["uplink"]);
-  if (!result["buses"].empty())
-    text += '\n' + table(rows_of(result["buses"], {"name", "place", "up"}));
+  if (const auto open = result["open_events"].size(); open > 0) {
+    text +=
+        fmt::format("Open events: {}, listed below. `metergate doctor` tells what to do.\n", open);
+  }
+  if (!result["buses"].empty()) text += '\n' + buses_text(result);
   if (!result["meters"].empty()) text += '\n' + meters_text(result);
   std::vector<Row> points{{"point", "published until", "last 24 hours"}};
   for (const Json& point : result["points"]) {
@@ -101,7 +123,7 @@ std::string read_text(const Json& poll) {
         {key, cell(poll[key]), cell(poll["shown"][key]),
          poll["rejected"].contains(key) ? "rejected: " + cell(poll["rejected"][key]) : ""});
   }
-  std::vector<Row> phases{{"phase", "V", "A", "W", "power factor"}};
+  std::vector<Row> phases{{"phase", "V", "A", "W", "power factor", "wiring"}};
   for (std::size_t i = 0; i < poll["voltage_v"].size(); ++i) {
     Row& row = phases.emplace_back(Row{fmt::format("L{}", i + 1)});
     for (const auto& [key, decimals] :
@@ -109,6 +131,7 @@ std::string read_text(const Json& poll) {
       const Json& value = poll[key][i];
       row.push_back(value.is_null() ? "" : fmt::format("{:.{}f}", value.get<double>(), decimals));
     }
+    row.push_back(poll.contains("wiring") ? cell(poll["wiring"][i]) : "");
   }
   text += '\n' + table(registers) + '\n' + table(phases);
   if (!poll["frequency_hz"].is_null())
@@ -123,7 +146,7 @@ std::string journal_text(const Json& result) {
                                   cell(entry["action"])));
     text += paragraph(cell(entry["detail"]), 4);
   }
-  return text.empty() ? "No changes.\n" : text;
+  return text.empty() ? "No changes.\n" : text + cut_notice(result);
 }
 
 std::string scan_text(const Json& result) {
@@ -131,7 +154,10 @@ std::string scan_text(const Json& result) {
   for (const Json& meter : result["meters"]) text += cell(meter["block"]) + '\n';
   if (result["meters"].empty())
     text = "# No meter answered. Try --bauds all --formats all, and check A and B.\n";
-  if (result["problem"] != "") text += "# " + printable(cell(result["problem"])) + '\n';
+  if (result["problem"] != "") {
+    for (const std::string& line : wrapped(cell(result["problem"]), kWidth - 2))
+      text += "# " + line + '\n';
+  }
   return text;
 }
 

@@ -1,14 +1,82 @@
 #include "gateway/console/table.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <sstream>
 
 namespace metergate::console {
 namespace {
 
-std::size_t width_of(std::string_view text) {
-  return static_cast<std::size_t>(
-      std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; }));
+constexpr std::size_t kGutter = 2;
+constexpr std::size_t kNarrowestColumn = 10;
+
+// By a character's first byte: combining accents take no column, and CJK and emoji take two.
+std::size_t columns_from(char first) {
+  const auto byte = static_cast<unsigned char>(first);
+  if ((byte & 0xC0) == 0x80 || byte == 0xCC) return 0;
+  return (byte >= 0xE3 && byte <= 0xED) || byte >= 0xF0 ? 2 : 1;
+}
+
+// Takes from the word as much as fits, and up to a dash or a slash if one is near.
+std::string take_part(std::string& word, std::size_t width) {
+  std::size_t end = 0;
+  for (std::size_t used = 0; end < word.size(); ++end) {
+    used += columns_from(word[end]);
+    if (used > width && end > 0 && columns_from(word[end]) > 0) break;
+  }
+  const auto mark = word.find_last_of("-/", end - 1);
+  if (mark != std::string::npos && mark >= end / 2) end = mark + 1;
+  std::string part = word.substr(0, end);
+  word.erase(0, end);
+  return part;
+}
+
+struct Column {
+  std::size_t width = 0;
+  bool numeric = true;
+};
+
+std::vector<Column> columns_of(const std::vector<Row>& rows) {
+  std::vector<Column> columns(rows.front().size());
+  for (const Row& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      columns[i].width = std::max(columns[i].width, width_of(row[i]));
+      if (&row != &rows.front() && !row[i].empty() && !parse_decimal(row[i], 0))
+        columns[i].numeric = false;
+    }
+  }
+  std::size_t total = 0;
+  for (const Column& column : columns) total += column.width + kGutter;
+  for (; total > kWidth + kGutter; --total) {
+    Column& widest = *std::ranges::max_element(
+        columns, {}, [](Column one) { return one.numeric ? 0 : one.width; });
+    if (widest.numeric || widest.width <= kNarrowestColumn) break;
+    --widest.width;
+  }
+  return columns;
+}
+
+std::string row_text(const Row& row, const std::vector<Column>& columns) {
+  std::vector<Row> cells(row.size());
+  std::size_t height = 1;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    cells[i] = width_of(row[i]) <= columns[i].width ? Row{printable(row[i])}
+                                                    : wrapped(row[i], columns[i].width);
+    height = std::max(height, cells[i].size());
+  }
+  std::string text;
+  for (std::size_t level = 0; level < height; ++level) {
+    std::string line;
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      std::string part = level < cells[i].size() ? cells[i][level] : "";
+      part.insert(columns[i].numeric ? 0 : part.size(),
+                  columns[i].width - std::min(columns[i].width, width_of(part)), ' ');
+      line.append(part).append(kGutter, ' ');
+    }
+    line.erase(line.find_last_not_of(' ') + 1);
+    text += line + '\n';
+  }
+  return text;
 }
 
 }  // namespace
@@ -34,41 +102,43 @@ std::string printable(std::string_view text) {
   return result;
 }
 
-std::string paragraph(std::string_view text, std::size_t indent) {
-  std::string result;
-  std::size_t column = 0;
+std::size_t width_of(std::string_view text) {
+  return std::transform_reduce(text.begin(), text.end(), std::size_t{0}, std::plus(), columns_from);
+}
+
+std::vector<std::string> wrapped(std::string_view text, std::size_t width) {
+  std::vector<std::string> lines;
   std::istringstream words{std::string(text)};
   for (std::string word; words >> word;) {
-    if (column > 0 && column + 1 + width_of(word) > kWidth) {
-      result += '\n';
-      column = 0;
+    word = printable(word);
+    if (!lines.empty() && width_of(lines.back()) + 1 + width_of(word) <= width) {
+      lines.back() += ' ' + word;
+      continue;
     }
-    const std::size_t spaces = column == 0 ? indent : 1;
-    result += std::string(spaces, ' ') + printable(word);
-    column += spaces + width_of(word);
+    while (width_of(word) > width) lines.push_back(take_part(word, width));
+    if (!word.empty()) lines.push_back(word);
   }
-  return result.empty() ? result : result + '\n';
+  return lines;
+}
+
+std::string paragraph(std::string_view text, std::size_t indent) {
+  std::string result;
+  for (const std::string& line : wrapped(text, kWidth - indent))
+    result.append(indent, ' ').append(line) += '\n';
+  return result;
+}
+
+std::string definition(std::string_view term, std::string_view text, std::size_t column) {
+  std::string body = paragraph(text, column);
+  const std::size_t width = width_of(term);
+  if (body.empty() || width >= column) return printable(term) + '\n' + body;
+  return body.replace(0, width, printable(term));
 }
 
 std::string table(const std::vector<Row>& rows) {
-  std::vector<std::size_t> widths(rows.front().size());
-  std::vector<bool> numeric(widths.size(), true);
-  for (const Row& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      widths[i] = std::max(widths[i], width_of(row[i]));
-      if (&row != &rows.front() && !row[i].empty() && !parse_decimal(row[i], 0)) numeric[i] = false;
-    }
-  }
+  const std::vector<Column> columns = columns_of(rows);
   std::string result;
-  for (const Row& row : rows) {
-    std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::string padding(widths[i] - width_of(row[i]), ' ');
-      line += (numeric[i] ? padding + printable(row[i]) : printable(row[i]) + padding) + "  ";
-    }
-    line.erase(line.find_last_not_of(' ') + 1);
-    result += line + '\n';
-  }
+  for (const Row& row : rows) result += row_text(row, columns);
   return result;
 }
 

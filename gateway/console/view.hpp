@@ -27,6 +27,7 @@ std::string render(std::string_view command, const Json& result, Format format);
 std::vector<Row> rows_of(const Json& list, const Row& columns);
 
 std::vector<View> status_views();
+std::vector<View> doctor_views();
 std::vector<View> profile_views();
 std::vector<View> settlement_views();
 std::vector<View> backup_views();

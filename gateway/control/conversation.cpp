@@ -1,6 +1,7 @@
 #include "gateway/control/conversation.hpp"
 
 #include "gateway/base/errors.hpp"
+#include "gateway/commands/command.hpp"
 #include "gateway/control/socket.hpp"
 #include "gateway/exchange/read_options.hpp"
 
@@ -13,6 +14,7 @@ using commands::Json;
 constexpr auto kClientPatience = 30s;
 constexpr std::size_t kMostHeaderBytes = 65536;
 constexpr std::size_t kMostFiles = 32;
+constexpr std::size_t kMostViewerBytes = 2 * kMiB;  // ample for a month's prices
 constexpr int kMostDepth = 8;
 
 bool send_with_files(FrameStream& stream, Json header, const std::vector<File>& files) {
@@ -34,7 +36,8 @@ std::optional<std::vector<File>> receive_files(FrameStream& stream, const Json& 
   return files;
 }
 
-std::optional<commands::Request> receive_request(FrameStream& stream) {
+std::optional<commands::Request> receive_request(FrameStream& stream, const std::string& user,
+                                                 commands::Role role) {
   const auto frame = stream.receive(kMostHeaderBytes);
   if (!frame) return std::nullopt;
   const Json header = Json::parse(*frame, [](int depth, Json::parse_event_t, Json&) {
@@ -42,11 +45,21 @@ std::optional<commands::Request> receive_request(FrameStream& stream) {
     return true;
   });
   if (header.at("files").size() > kMostFiles) throw InputError("more than {} files", kMostFiles);
-  auto files = receive_files(stream, header, exchange::kMostFileBytes);
-  if (!files)
-    throw InputError("the files are cut short, or larger than {} MiB",
-                     exchange::kMostFileBytes / kMiB);
-  return commands::Request{header.at("command"), header.at("arguments"), *std::move(files)};
+  // Before any file is taken into memory.
+  const commands::Command& command =
+      commands::find_command(header.at("command").get<std::string>());
+  if (role < command.role)
+    throw Failure("{} is a viewer; only a technician may run {}", user, command.name);
+  if (command.standalone)
+    throw InputError("{} runs in the console, not in the daemon", command.name);
+  const std::size_t most =
+      role == commands::Role::kViewer ? kMostViewerBytes : exchange::kMostFileBytes;
+  auto files = receive_files(stream, header, most);
+  if (!files) {
+    throw InputError("the files are cut short, or larger than a {}'s {} MiB",
+                     commands::kRoleNames(role), most / kMiB);
+  }
+  return commands::Request{command.name, header.at("arguments"), *std::move(files), user, role};
 }
 
 void send_error(FrameStream& stream, const char* kind, const char* text) {
@@ -81,7 +94,7 @@ commands::Reply ask(int socket, const commands::Request& request,
       "absent: `metergate journal` tells which");
 }
 
-void answer(int socket, const Executor& execute) {
+void answer(int socket, const std::string& user, commands::Role role, const Executor& execute) {
   FrameStream stream(socket, kClientPatience);
   const auto progress = [&](const Json& news) {
     // News may be lost on a slow client; the store must not wait for one.
@@ -90,7 +103,7 @@ void answer(int socket, const Executor& execute) {
     return !stream.peer_has_gone();
   };
   try {
-    auto request = receive_request(stream);
+    auto request = receive_request(stream, user, role);
     if (!request) return;
     commands::Reply reply = execute(*std::move(request), progress);
     send_with_files(stream, {{"result", std::move(reply.result)}}, reply.files);

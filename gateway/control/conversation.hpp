@@ -14,8 +14,8 @@ using Executor = std::function<commands::Reply(commands::Request, commands::Prog
 commands::Reply ask(int socket, const commands::Request& request,
                     const commands::Progress& progress);
 
-// The daemon's side. The request that it hands on names no user: the peer's word does not count.
-void answer(int socket, const Executor& execute);
+// The daemon's side. The user and the role are the kernel's word, never the peer's.
+void answer(int socket, const std::string& user, commands::Role role, const Executor& execute);
 void refuse(int socket, const std::string& why);
 
 }  // namespace metergate::control

@@ -1,6 +1,8 @@
 #include "gateway/control/server.hpp"
 
 #include <malloc.h>
+#include <poll.h>
+#include <spdlog/spdlog.h>
 #include <sys/socket.h>
 
 #include "gateway/commands/command.hpp"
@@ -12,14 +14,19 @@ namespace metergate::control {
 namespace {
 
 constexpr std::size_t kMostClients = 32;
+// Viewers can never take the places that a technician needs.
+constexpr std::size_t kMostViewers = 12;
+constexpr std::size_t kMostOfOneViewer = 4;
 
 }  // namespace
 
 Server::Server(service::Gateway& gateway)
     : gateway_(gateway),
       state_dir_(gateway.site()->gateway.state_dir),
-      listener_(listen_in(state_dir_)),
-      acceptor_([this] { accept_clients(); }) {}
+      listener_(listen_in(state_dir_)) {
+  follow_groups();
+  acceptor_ = std::jthread([this] { accept_clients(); });
+}
 
 Server::~Server() {
   ::unlink(socket_file(state_dir_).c_str());
@@ -30,32 +37,67 @@ Server::~Server() {
   for (Client& client : clients_) ::shutdown(client.socket.get(), SHUT_RD);
 }
 
+// The groups are looked up at the start, and again after each reload.
+void Server::follow_groups() {
+  const auto site = gateway_.site();
+  if (site == followed_.lock()) return;
+  followed_ = site;
+  groups_ = groups_named(site->gateway.viewer_group, site->gateway.technician_group);
+  try {
+    admit(state_dir_, groups_);
+  } catch (const std::exception& error) {
+    spdlog::warn("the console's groups may not reach the socket: {}", error.what());
+  }
+}
+
 void Server::accept_clients() {
   while (!stopping_) {
-    UniqueFd socket(::accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
+    pollfd watched{listener_.get(), POLLIN, 0};
+    const bool called = ::poll(&watched, 1, 1000) > 0;
+    follow_groups();
     clients_.remove_if([](const Client& client) { return client.done.load(); });
-    if (!socket) {
-      if (!stopping_) std::this_thread::sleep_for(100ms);  // out of descriptors, for now
-    } else if (clients_.size() >= kMostClients) {
-      refuse(socket.get(), fmt::format("{} commands are running already; try again", kMostClients));
-    } else {
-      Client& client = clients_.emplace_back();
-      client.socket = std::move(socket);
-      client.thread = std::jthread([this, &client] { serve(client); });
+    if (!called) continue;
+    if (UniqueFd socket{::accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC)}) {
+      take(std::move(socket));
+    } else if (!stopping_) {
+      std::this_thread::sleep_for(100ms);  // out of descriptors, for now
     }
   }
 }
 
-void Server::serve(Client& client) {
-  ucred peer{};
-  socklen_t size = sizeof peer;
-  if (::getsockopt(client.socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0) {
-    answer(client.socket.get(), [&](commands::Request request, commands::Progress progress) {
-      request.user = user_name(peer.uid);
-      request.role = commands::Role::kTechnician;
-      return commands::execute(&gateway_, std::move(request), std::move(progress));
-    });
+bool Server::has_room_for_viewer(uid_t user) const {
+  std::size_t all = 0;
+  std::size_t own = 0;
+  for (const Client& client : clients_) {
+    if (client.role != commands::Role::kViewer) continue;
+    ++all;
+    if (client.user == user) ++own;
   }
+  return all < kMostViewers && own < kMostOfOneViewer;
+}
+
+void Server::take(UniqueFd socket) {
+  const auto peer = credentials_of(socket.get());
+  const auto role = peer ? role_of(*peer, groups_, ::geteuid()) : std::nullopt;
+  if (!role)
+    return refuse(socket.get(),
+                  "only members of the gateway's viewer_group and technician_group may use it");
+  if (clients_.size() >= kMostClients ||
+      (role == commands::Role::kViewer && !has_room_for_viewer(peer->user))) {
+    return refuse(socket.get(), "too many commands are running already; end one, or try again");
+  }
+  Client& client = clients_.emplace_back();
+  client.socket = std::move(socket);
+  client.user = peer->user;
+  client.role = *role;
+  client.thread = std::jthread([this, &client] { serve(client); });
+}
+
+void Server::serve(Client& client) {
+  answer(client.socket.get(), user_name(client.user), client.role,
+         [&](commands::Request request, commands::Progress progress) {
+           return commands::execute(&gateway_, std::move(request), std::move(progress));
+         });
   ::shutdown(client.socket.get(), SHUT_RDWR);
   ::malloc_trim(0);  // an import may have used many times the daemon's usual memory
   client.done = true;

@@ -54,7 +54,7 @@ UniqueFd listen_in(const std::filesystem::path& state_dir) {
   ::unlink(file.c_str());
   UniqueFd socket = new_socket();
   if (!socket || ::bind(socket.get(), SocketAddress(state_dir).get(), sizeof(sockaddr_un)) != 0 ||
-      ::chmod(file.c_str(), 0660) != 0 || ::listen(socket.get(), SOMAXCONN) != 0) {
+      ::chmod(file.c_str(), 0600) != 0 || ::listen(socket.get(), SOMAXCONN) != 0) {
     throw Failure("cannot listen on {}: {}", file.string(), last_error());
   }
   return socket;
@@ -65,8 +65,11 @@ UniqueFd connect_in(const std::filesystem::path& state_dir) {
   UniqueFd socket = new_socket();
   if (socket && ::connect(socket.get(), address.get(), sizeof(sockaddr_un)) == 0) return socket;
   if (errno == ENOENT || errno == ECONNREFUSED || errno == ENOTDIR) return {};
-  throw Failure("cannot reach the daemon at {}: {}{}", socket_file(state_dir).string(),
-                last_error(), errno == EACCES ? "; ask to be added to the gateway's group" : "");
+  throw Failure(
+      "cannot reach the daemon at {}: {}{}", socket_file(state_dir).string(), last_error(),
+      errno == EACCES
+          ? "; only members of its viewer_group and technician_group may, and only while it runs"
+          : "");
 }
 
 FrameStream::Deadline FrameStream::deadline() const {

@@ -13,7 +13,7 @@ namespace metergate::control {
 
 std::filesystem::path socket_file(const std::filesystem::path& state_dir);
 
-// Replaces a socket that an earlier run left behind. Throws Failure.
+// Replaces a socket that an earlier run left behind. Only its owner may connect. Throws Failure.
 UniqueFd listen_in(const std::filesystem::path& state_dir);
 
 // Not open if no daemon is listening. Throws Failure if we may not connect.

@@ -1,0 +1,1 @@
+metergate_test(console_test console)
