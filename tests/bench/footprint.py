@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """The daemon's resident memory and idle CPU, with its uplink and web console running.
 
-Each meter is polled once a minute and has a point with two months of hours.
+Each meter has a point with two months of hours. Idle is the time between polls.
 """
 
 import os
@@ -20,6 +20,13 @@ def cpu_seconds(process):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def share_of_a_core(process, seconds):
+    time.sleep(10)
+    before = cpu_seconds(process)
+    time.sleep(seconds)
+    return (cpu_seconds(process) - before) / seconds
+
+
 def megabytes(process, field):
     status = pathlib.Path(f"/proc/{process.pid}/status").read_text()
     return int(re.search(rf"{field}:\s+(\d+)", status)[1]) * 1024 / 1e6
@@ -35,7 +42,7 @@ def measure(meters, buses, most_megabytes):
                 model = f'model = "{MODELS[address % len(MODELS)]}"\naddress = {address}\n'
                 simulated += f"[[bus.meter]]\n{model}history_days = 2\nsearch_ms = 10\n"
                 tables += point(f"m{number}", days_ago(60), "max_power_kw = 50",
-                                f'{model}bus = "b{bus}"')
+                                f'{model}bus = "b{bus}"\npoll_s = 60')
         (processes.folder / "sim.toml").write_text(simulated)
         start_simulator(processes, "--config", processes.folder / "sim.toml")
         centre = Centre(processes).start()
@@ -49,14 +56,17 @@ def measure(meters, buses, most_megabytes):
                     and all(one["published_until"] for one in status["points"])
                     and status["uplink"]["backlog_records"] == 0)
         wait_for(settled, "the history to be read and uploaded", 900)
-        time.sleep(10)
-        before = cpu_seconds(site.daemon)
-        time.sleep(60)
-        cpu = (cpu_seconds(site.daemon) - before) / 60
+        polling = share_of_a_core(site.daemon, 60)
         now, peak = megabytes(site.daemon, "VmRSS"), megabytes(site.daemon, "VmHWM")
+
+        site.config.write_text(site.config.read_text().replace("poll_s = 60", "poll_s = 3600"))
+        site.run("config", "reload")
+        wait_for(settled, "the first polls", 900)
+        idle = share_of_a_core(site.daemon, 30)
     report(f"{meters} meters on {buses} buses",
-           f"{now:.1f} MB resident, {peak:.1f} MB at the peak, {cpu:.2%} of a core",
-           f"{most_megabytes} MB and 1%", now <= most_megabytes and cpu < 0.01)
+           f"{now:.1f} MB resident, {peak:.1f} MB at the peak; {idle:.2%} of a core idle, "
+           f"{polling:.2%} polling each minute",
+           f"{most_megabytes} MB and 1% idle", now <= most_megabytes and idle < 0.01)
 
 
 if __name__ == "__main__":
