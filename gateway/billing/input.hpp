@@ -21,6 +21,8 @@ struct BoundaryReadings {
   std::string zone;  // empty for the total
   std::optional<MicroWh> opening;
   std::optional<MicroWh> closing;
+  std::optional<Date> opened;  // where the point's service begins or ends within the month
+  std::optional<Date> closed;
 };
 
 struct DonorMonth {

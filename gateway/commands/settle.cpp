@@ -73,10 +73,11 @@ class MonthRequest {
     remarks_.push_back(why.empty() ? "The month is open: its figures may still change."
                                    : fmt::format("The month is open: {}.", why));
     for (const billing::PointReport& point : report.points) {
-      if (point.true_up_left == 0 || !point.quality.empty()) continue;
+      if (!point.quality.empty()) continue;
+      remarks_.push_back(fmt::format("Point {} is not in service in this month.", point.name));
+      if (point.true_up_left == 0) continue;
       remarks_.push_back(
-          fmt::format("Point {} is out of service, so its true-up of {} kWh is not billed.",
-                      point.name, format_kwh(point.true_up_left)));
+          fmt::format("So its true-up of {} kWh is not billed.", format_kwh(point.true_up_left)));
     }
     Json result = report_json(report);
     result["status"] = "open";

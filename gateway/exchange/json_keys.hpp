@@ -139,6 +139,8 @@ void fields(const auto& field, billing::BoundaryReadings& it) {
   field("zone", it.zone);
   field("opening_kwh", it.opening, kShownKwh);
   field("closing_kwh", it.closing, kShownKwh);
+  field("opened", it.opened);
+  field("closed", it.closed);
 }
 
 void fields(const auto& field, billing::DonorMonth& it) {

@@ -62,7 +62,11 @@ std::string number_cell(const std::optional<std::string>& decimal) {
                      decimal ? russian_number(*decimal, true) : "—");
 }
 
-std::string shown_cell(std::optional<MicroWh> value) {
+std::string shown_cell(std::optional<MicroWh> value, std::optional<Date> day = {}) {
+  if (value && day) {
+    return fmt::format(R"(<td class="number">{}<br>на {}</td>)",
+                       russian_number(format_shown_kwh(*value), true), russian_date(*day));
+  }
   return number_cell(value ? std::optional(format_shown_kwh(*value)) : std::nullopt);
 }
 
@@ -82,8 +86,9 @@ std::string reading_row(const billing::PointReport& point, const billing::Bounda
   return fmt::format(
       "<tr><td>{}</td><td>{}</td><td>{}</td>{}{}{}<td class=\"number\">{}</td>{}</tr>\n",
       point_title(point), escape_markup(point.serial.empty() ? point.meter : point.serial),
-      russian_zone(read.zone), shown_cell(read.opening), shown_cell(read.closing),
-      shown_cell(difference), point.ratio.text(), number_cell(used));
+      russian_zone(read.zone), shown_cell(read.opening, read.opened),
+      shown_cell(read.closing, read.closed), shown_cell(difference), point.ratio.text(),
+      number_cell(used));
 }
 
 std::string readings_table(const billing::Report& report) {

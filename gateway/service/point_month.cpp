@@ -128,6 +128,11 @@ billing::PointInput with_month(Ledger& ledger, billing::PointInput outline, Mont
     }
   }
   add_meter_and_readings(ledger, ledger.meter(point.settings->meter), hours, input);
+  const HourRange whole = ledger.zone().hours_of(period);
+  for (billing::BoundaryReadings& one : input.readings) {
+    if (hours.from != whole.from) one.opened = ledger.zone().date(hours.from);
+    if (hours.to != whole.to) one.closed = ledger.zone().date(hours.to);
+  }
   if (const auto month = billing::donor_month_needed(input, period, ledger.zone())) {
     input.donor = donor_month(ledger, point, *month);
   }

@@ -15,6 +15,7 @@ namespace {
 constexpr auto kChorePause = 1min;
 // Older months are settled only on request, or again if they have been settled before.
 constexpr std::chrono::months kMonthsSettledUnasked{12};
+constexpr std::size_t kPointMonthsARound = 32;
 constexpr const char* kFirstExportDay = "first_export_day";
 constexpr const char* kNextExportDay = "next_export_day";
 
@@ -40,6 +41,17 @@ void report_chore(Gateway& gateway, const char* kind, const std::string& subject
     if (failure.empty()) return ledger.alerts.clear(ledger.now.time, kind, subject);
     ledger.alerts.raise(ledger.now.time, Severity::kWarning, kind, subject, failure);
   });
+}
+
+void clear_events_of_dropped_chores(Ledger& ledger, const config::Site* before) {
+  const config::Site& site = *ledger.site;
+  if (!site.exports.daily_dir)
+    ledger.alerts.clear(ledger.now.time, "export-failed", site.gateway.id);
+  if (before == nullptr) return;
+  for (const config::Contract& old : before->contracts) {
+    if (std::ranges::count(site.contracts, old.name, &config::Contract::name) > 0) continue;
+    ledger.alerts.clear(ledger.now.time, "settlement-incomplete", old.name);
+  }
 }
 
 bool is_supplied(Ledger& ledger, const config::Contract& contract, Month period) {
@@ -107,7 +119,10 @@ DailyFile daily_file(Ledger& ledger, Date day) {
 void SettlementChores::run(Gateway& gateway) {
   gateway.transact([&](Ledger& ledger) { look_for_changes(ledger); });
   if (!now_.trusted) return;
-  if (!is_paused(now_.time, settle_after_)) settle_next_month(gateway);
+  for (std::size_t done = 0; done < kPointMonthsARound && !is_paused(now_.time, settle_after_);
+       done += site_->points.size() + 1) {
+    settle_next_month(gateway);
+  }
   if (!is_paused(now_.time, export_after_)) export_next_day(gateway);
 }
 
@@ -123,6 +138,7 @@ void SettlementChores::look_for_changes(Ledger& ledger) {
   const std::int64_t entry = settlements.last_journal_entry();
   const bool edited = site_ != ledger.site || entry != journal_entry_;
   go_back_to(edited ? current - kMonthsSettledUnasked : current);
+  if (site_ != ledger.site) clear_events_of_dropped_chores(ledger, site_.get());
   site_ = ledger.site;
   journal_entry_ = entry;
   const auto revised_from = settlements.take_revised_from();

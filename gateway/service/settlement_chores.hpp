@@ -11,7 +11,7 @@ namespace metergate::service {
 // What the daemon does by itself when a day or a month has ended.
 class SettlementChores {
  public:
-  // Cheap while nothing is due. It sees to one month and one day at a time, so that catching up
+  // Cheap while nothing is due. It sees to a few months and one day at a time, so that catching up
   // never holds the store for long. Only a failure of the store is thrown; others become events.
   void run(Gateway& gateway);
 

@@ -138,7 +138,7 @@ std::optional<billing::Prices> latest_prices(Ledger& ledger, const std::string& 
 
 std::string why_unfinished(Ledger& ledger, const config::Contract& contract, Month period) {
   const HourRange month = ledger.zone().hours_of(period);
-  if (ledger.now.time < month.to) return "the month has not ended";
+  if (ledger.now.time < month.to) return "it has not ended";
   for (const std::string& name : contract.all_points()) {
     if (!awaits_hours(ledger, ledger.point(name), month)) continue;
     return fmt::format("some hours of point {} are not published yet, because {}", name,

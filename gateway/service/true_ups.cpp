@@ -61,9 +61,10 @@ void watch_for_late_readings(Ledger& ledger, const store::SettlementRow& row,
     // The register settled such a month for good.
     if (!corrected && billing::usable_register_difference(point)) continue;
     // A correction may change what earlier late readings amount to, so they are looked at again.
-    settlements.watch(row.contract, {row.period, point.name,
-                                     settlements.last_change(ledger.point(point.name).id, month).id,
-                                     corrected ? "" : readings_digest(point.register_difference)});
+    settlements.watch(
+        row.contract,
+        {row.period, point.name, settlements.revisions(ledger.point(point.name).id, month).count,
+         corrected ? "" : readings_digest(point.register_difference)});
   }
 }
 
@@ -76,17 +77,17 @@ void enter_true_ups(Ledger& ledger, const std::string& contract) {
     PointState& point = found->second;
     publish(ledger, point);
     const HourRange month = ledger.zone().hours_of(watched.period);
-    const store::LastChange change = settlements.last_change(point.id, month);
+    const store::Revisions revisions = settlements.revisions(point.id, month);
     const std::string readings = readings_digest(
         register_difference(ledger, point, month.within(point.settings->terms.published)));
-    const bool revised = change.id != watched.last_change;
+    const bool revised = revisions.count != watched.revisions;
     if (!revised && readings == watched.readings) continue;
     if (!closed || closed->period != watched.period) {
       closed = frozen_input(ledger, settlements.in_force(contract, watched.period).value());
     }
     enter_difference(ledger, *closed, watched.point,
-                     revised ? std::min(change.time, ledger.now.time) : ledger.now.time);
-    settlements.watch(contract, {watched.period, watched.point, change.id, readings});
+                     revised ? std::min(revisions.last_made, ledger.now.time) : ledger.now.time);
+    settlements.watch(contract, {watched.period, watched.point, revisions.count, readings});
   }
 }
 

@@ -122,30 +122,31 @@ Wh Settlements::true_up_applied(std::int64_t id, const std::string& point) const
 
 void Settlements::watch(const std::string& contract, const WatchedPoint& point) {
   database_.run("INSERT OR REPLACE INTO watched_points VALUES (?, ?, ?, ?, ?)", contract,
-                format_month(point.period), point.point, point.last_change, point.readings);
+                format_month(point.period), point.point, point.revisions, point.readings);
 }
 
 std::vector<WatchedPoint> Settlements::watched(const std::string& contract) const {
   std::vector<WatchedPoint> result;
   Query rows = database_.query(
-      "SELECT period, point, last_change, readings FROM watched_points WHERE contract = ? "
+      "SELECT period, point, revisions, readings FROM watched_points WHERE contract = ? "
       "ORDER BY period, point",
       contract);
   while (rows.next()) {
     WatchedPoint& one = result.emplace_back(WatchedPoint{read_period(rows)});
-    rows.read(one.point, one.last_change, one.readings);
+    rows.read(one.point, one.revisions, one.readings);
   }
   return result;
 }
 
-LastChange Settlements::last_change(PointId point, HourRange hours) const {
+Revisions Settlements::revisions(PointId point, HourRange hours) const {
   Query rows = database_.query(
-      "SELECT id, time FROM changes WHERE id = "
-      "(SELECT max(change) FROM hours WHERE point = ? AND hour >= ? AND hour < ? AND channel = ?)",
+      "SELECT total, (SELECT time FROM changes WHERE id = latest) FROM "
+      "(SELECT count(*) AS total, max(change) AS latest FROM hours "
+      "WHERE point = ? AND hour >= ? AND hour < ? AND channel = ?)",
       point, hours.from, hours.to, Channel::kActiveImport);
-  LastChange change;
-  if (rows.next()) rows.read(change.id, change.time);
-  return change;
+  Revisions found;
+  if (rows.next()) rows.read(found.count, found.last_made);
+  return found;
 }
 
 void Settlements::add_true_up(const std::string& contract, const TrueUp& true_up) {

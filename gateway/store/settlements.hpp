@@ -40,7 +40,7 @@ struct PriceListRow {
 struct WatchedPoint {
   Month period;
   std::string point;
-  std::int64_t last_change = 0;
+  std::int64_t revisions = 0;
   std::string readings;
 };
 
@@ -51,9 +51,10 @@ struct TrueUp {
   Wh energy = 0;
 };
 
-struct LastChange {
-  std::int64_t id = 0;
-  Instant time;
+// Of active import in some hours. The count rises with every change, even within one second.
+struct Revisions {
+  std::int64_t count = 0;
+  Instant last_made;
 };
 
 // Price lists, settlements and true-ups. It keeps no state: make one where it is needed.
@@ -86,7 +87,7 @@ class Settlements {
 
   void watch(const std::string& contract, const WatchedPoint& point);
   std::vector<WatchedPoint> watched(const std::string& contract) const;
-  LastChange last_change(PointId point, HourRange hours) const;
+  Revisions revisions(PointId point, HourRange hours) const;
 
   void add_true_up(const std::string& contract, const TrueUp& true_up);
   std::vector<TrueUp> true_ups(const std::string& contract) const;

@@ -40,7 +40,7 @@ CREATE TABLE watched_points (
   contract TEXT NOT NULL,
   period TEXT NOT NULL,
   point TEXT NOT NULL,
-  last_change INTEGER NOT NULL,
+  revisions INTEGER NOT NULL,  -- how many its hours have had
   readings TEXT NOT NULL,
   PRIMARY KEY (contract, period, point)
 ) WITHOUT ROWID;

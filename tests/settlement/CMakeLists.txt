@@ -1,0 +1,1 @@
+metergate_test(settlement_test station)
