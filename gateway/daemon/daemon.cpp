@@ -13,8 +13,6 @@ namespace metergate::daemon {
 namespace {
 
 constexpr int kTickMs = 1000;
-// Polls that arrive within this time share one commit.
-constexpr int kGatherMs = 400;
 constexpr int kRetryMs = 5000;
 
 // A command may be working on the store; a second daemon is a mistake.
@@ -114,12 +112,14 @@ void Daemon::wait_for_work() {
   if (!store_failure_.empty()) {
     ::poll(watched.data(), 1, kRetryMs);
   } else if (::poll(watched.data(), watched.size(), kTickMs) > 0) {
-    ::poll(watched.data(), 1, kGatherMs);
+    ::poll(watched.data(), 1, static_cast<int>(kGathering.count()));
   }
 }
 
 void Daemon::mend_store() {
   upkeep_.stop();
+  const std::lock_guard guard(reloading_);
+  uplink_.stop();  // a receipt on its way would name records of the old store
   parts_started_ = false;
   gateway_.mend();
 }

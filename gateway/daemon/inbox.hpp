@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <mutex>
 #include <vector>
 
@@ -7,6 +8,9 @@
 #include "gateway/base/unique_fd.hpp"
 
 namespace metergate::daemon {
+
+// Observations that arrive within this time share one commit.
+inline constexpr std::chrono::milliseconds kGathering{400};
 
 // Holds what the buses report until the store takes it, so that no bus ever waits for the disk.
 class Inbox {

@@ -1,6 +1,7 @@
 #include "gateway/service/pruning.hpp"
 
 #include "gateway/service/derivation.hpp"
+#include "gateway/service/true_ups.hpp"
 #include "gateway/store/pruning.hpp"
 
 namespace metergate::service {
@@ -45,6 +46,19 @@ void prune_meter(Ledger& ledger, const std::string& meter) {
   store::prune_readings(ledger.store, ledger.meter(meter).id, before);
 }
 
+void prune_point(Ledger& ledger, const PointState& point, Hour cut) {
+  const config::Point& settings = *point.settings;
+  // What the hours still owe to a closed month is entered while they are there.
+  for (const config::Contract& contract : ledger.site->contracts) {
+    if (std::ranges::count(contract.points, settings.name) > 0)
+      enter_true_ups(ledger, contract.name);
+  }
+  store::stop_watching(ledger.store, settings.name, ledger.zone().month(cut));
+  store::prune_hours(ledger.store, point.id, cut);
+  prune_meter(ledger, settings.meter);
+  if (settings.control_meter) prune_meter(ledger, *settings.control_meter);
+}
+
 void report_over_limit(Ledger& ledger) {
   const config::Gateway& settings = ledger.site->gateway;
   ledger.alerts.raise(
@@ -78,9 +92,7 @@ bool prune_step(Ledger& ledger) {
     report_over_limit(ledger);
     return false;
   }
-  store::prune_hours(ledger.store, oldest->id, cut);
-  prune_meter(ledger, oldest->settings->meter);
-  if (const auto& control = oldest->settings->control_meter) prune_meter(ledger, *control);
+  prune_point(ledger, *oldest, cut);
   ledger.alerts.note(ledger.now.time, Severity::kInfo, "store-pruned", oldest->settings->name,
                      fmt::format("the store reached store_limit_mb, so the hours before {} are "
                                  "removed. The centre has them",

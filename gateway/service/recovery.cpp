@@ -12,7 +12,7 @@ namespace {
 
 constexpr const char* kAfterReplacement =
     "Meters with a stored profile are read back. Enter again the acts, replacements, imports, "
-    "prices and users that are newer";
+    "prices, closings and users that are newer";
 
 // A replaced store is backed up at once.
 void forget_backup(store::Store& store) { store.set_fact(kBackupMadeFact, Instant(kFirstHour)); }
@@ -57,11 +57,13 @@ void replace_damaged_store(const config::Site& site, const std::string& damage, 
   };
   for (const std::filesystem::path& backup : folder.backups()) {
     try {
+      store::check_sound(backup, vfs);
       replace(backup);
       return;
     } catch (const store::StoreError& error) {
       if (!error.is_damage()) throw;
       spdlog::error("{} is damaged too: {}", backup.string(), error.what());
+      folder.discard_backup(backup);
     }
   }
   replace(std::nullopt);

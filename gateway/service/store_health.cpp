@@ -1,5 +1,7 @@
 #include "gateway/service/store_health.hpp"
 
+#include <spdlog/spdlog.h>
+
 namespace metergate::service {
 namespace {
 
@@ -23,6 +25,7 @@ void StoreHealth::note(const store::StoreError& fault, const std::string& gatewa
       fmt::format("{}. Readings wait in memory until the store works again; {}", fault.what(),
                   full ? "free some space, and do not restart meanwhile"
                        : "check the free space, the medium and the kernel's log")};
+  spdlog::error("{} {}: {}", unwritten_->kind, gateway, unwritten_->detail);
 }
 
 void StoreHealth::write(Ledger& ledger) const {

@@ -14,6 +14,11 @@ void prune_hours(Store& store, PointId point, Hour before) {
                      point);
 }
 
+void stop_watching(Store& store, const std::string& point, Month before) {
+  store.database.run("DELETE FROM watched_points WHERE point = ? AND period < ?", point,
+                     format_month(before));
+}
+
 void prune_readings(Store& store, MeterId meter, Hour before) {
   const Instant cut = before;
   store.database.run("DELETE FROM intervals WHERE meter = ? AND start < ?", meter, cut);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "gateway/store/store.hpp"
 
@@ -11,6 +12,9 @@ namespace metergate::store {
 std::optional<Hour> first_queued_hour(Store& store, PointId point);
 
 void prune_hours(Store& store, PointId point, Hour before);
+
+// Closed months before that one get no more true-ups from the point. Their documents stay.
+void stop_watching(Store& store, const std::string& point, Month before);
 
 // Intervals, and registers that came from the meter itself. The last usable register of each source
 // and channel stays as a baseline, and so does every reading that a person entered.

@@ -72,6 +72,10 @@ void StateFolder::drop_older_backup() const {
   if (backups().size() == 2) remove_database(folder_ / kOlderBackup);
 }
 
+void StateFolder::discard_backup(const fs::path& backup) const {
+  rename_durably(backup, folder_ / "backup-damaged.db");
+}
+
 void StateFolder::prepare() const {
   finish_replacement();
   const fs::path file = store_file(folder_);
@@ -85,6 +89,12 @@ fs::path StateFolder::replace(const std::optional<fs::path>& source, Instant now
   const fs::path draft = folder_ / kReplacementDraft;
   fs::path place = unused_place(now);
   remove_database(draft);
+  // Tried again and again, a copy that cannot fit would only wear the flash.
+  if (const auto needed = (source ? size_or_zero(*source) : 0) + kMiB;
+      fs::space(folder_).available < needed) {
+    throw StoreError(SQLITE_FULL, fmt::format("{} needs {} MiB free for the new store",
+                                              folder_.string(), needed / kMiB + 1));
+  }
   try {
     if (source) copy_store(*source, draft, vfs_);
     Store store(draft, now, vfs_);

@@ -24,6 +24,8 @@ class StateFolder {
   void back_up(const std::stop_token& stop = {}) const;
   // The store needs the room more.
   void drop_older_backup() const;
+  // A damaged one is renamed, so that it never displaces a sound one.
+  void discard_backup(const std::filesystem::path& backup) const;
 
   // Call it before opening the store: it ends a replacement that was cut short. Throws StoreError
   // if the store has vanished from beside its backup.

@@ -1,0 +1,1 @@
+metergate_library(plant station rig receiver uplink)
