@@ -26,7 +26,8 @@ int measure(int days, const std::vector<sim::Model>& models) {
     }
   };
   const auto size = [&] {
-    return plant.station.gateway().transact([](service::Ledger& ledger) { return ledger.store.size_in_bytes(); });
+    return plant.station.gateway().transact(
+        [](service::Ledger& ledger) { return ledger.store.size_in_bytes(); });
   };
   run_days(3);  // until each meter has pages of its own
   by_upkeep = 0;
@@ -61,6 +62,7 @@ int main(int count, char** arguments) {
     if (!days || *days < 1 || *days > 3660 || (count > 2 && !model)) {
       throw InputError("usage: store-wear [DAYS [MODEL]]");
     }
-    return measure(static_cast<int>(*days), model ? std::vector{*model} : test::Plant::mixed_models());
+    return measure(static_cast<int>(*days),
+                   model ? std::vector{*model} : test::Plant::mixed_models());
   });
 }

@@ -15,7 +15,8 @@ acquisition::Poll poll_at(Instant time) { return {.meter = "p", .time = {.wall =
 std::vector<Instant> poll_times(const std::vector<acquisition::Observation>& observations) {
   std::vector<Instant> times;
   for (const auto& one : observations) {
-    if (const auto* poll = std::get_if<acquisition::Poll>(&one)) times.push_back(poll->time.instant());
+    if (const auto* poll = std::get_if<acquisition::Poll>(&one))
+      times.push_back(poll->time.instant());
   }
   return times;
 }

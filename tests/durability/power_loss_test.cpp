@@ -15,7 +15,9 @@ std::string rows_as_text(store::Database& database, const std::string& sql) {
   std::string text;
   const auto add = [](void* into, int count, char** values, char** /*names*/) {
     for (int i = 0; i < count; ++i) {
-      static_cast<std::string*>(into)->append(values[i] != nullptr ? values[i] : "null").append("|");
+      static_cast<std::string*>(into)
+          ->append(values[i] != nullptr ? values[i] : "null")
+          .append("|");
     }
     return 0;
   };
@@ -27,17 +29,18 @@ std::string rows_as_text(store::Database& database, const std::string& sql) {
 std::size_t digest_of_all(store::Database& database) {
   std::string text = rows_as_text(database, "SELECT sql FROM sqlite_schema");
   store::Query tables = database.query("SELECT name FROM sqlite_schema WHERE type = 'table'");
-  while (tables.next()) text += rows_as_text(database, "SELECT * FROM " + tables.read<std::string>());
+  while (tables.next())
+    text += rows_as_text(database, "SELECT * FROM " + tables.read<std::string>());
   return std::hash<std::string>()(text);
 }
 
 // What money and the centre depend on.
 std::size_t digest_of_accounts(store::Database& database) {
-  return std::hash<std::string>()(rows_as_text(
-      database,
-      "SELECT point, hour, channel, revision, energy, quality FROM hours;"
-      "SELECT kind, subject, since, until FROM queue WHERE kind <> 1;"
-      "SELECT contract, period, number, volume FROM settlements"));
+  return std::hash<std::string>()(
+      rows_as_text(database,
+                   "SELECT point, hour, channel, revision, energy, quality FROM hours;"
+                   "SELECT kind, subject, since, until FROM queue WHERE kind <> 1;"
+                   "SELECT contract, period, number, volume FROM settlements"));
 }
 
 // One transaction in a gateway's life.
@@ -77,16 +80,21 @@ void acknowledge_all(Station& station) {
 
 std::vector<LifeStep> life_of_gateway() {
   std::vector<LifeStep> steps;
-  for (Hour boundary = hour("2026-03-31T10:00"); boundary <= hour("2026-04-01T06:00"); boundary += 1h) {
+  for (Hour boundary = hour("2026-03-31T10:00"); boundary <= hour("2026-04-01T06:00");
+       boundary += 1h) {
     const Instant time = boundary + 20min;
     // The meter is silent, so hours are filled, and later reconciled.
-    const bool silent = HourRange{hour("2026-03-31T15:00"), hour("2026-03-31T19:00")}.contains(boundary);
-    steps.push_back(silent ? LifeStep{time, [](Station& station) { station.gateway().advance(); }, true}
-                           : polls_around(boundary));
-    if (boundary.time_since_epoch().count() % 3 == 0) steps.push_back({time, acknowledge_all, true});
+    const bool silent =
+        HourRange{hour("2026-03-31T15:00"), hour("2026-03-31T19:00")}.contains(boundary);
+    steps.push_back(
+        silent ? LifeStep{time, [](Station& station) { station.gateway().advance(); }, true}
+               : polls_around(boundary));
+    if (boundary.time_since_epoch().count() % 3 == 0)
+      steps.push_back({time, acknowledge_all, true});
     if (boundary != hour("2026-04-01T03:00")) continue;
     steps.push_back({time, [](Station& station) {
-                       station.run("settle", {{"contract", "c"}, {"period", "2026-03"}, {"close", ""}});
+                       station.run("settle",
+                                   {{"contract", "c"}, {"period", "2026-03"}, {"close", ""}});
                      }});
   }
   return steps;
@@ -107,7 +115,8 @@ class Cuts {
 
   void cut(int times) {
     for (int i = 0; i < times; ++i) {
-      disk.leave_after_cut(left_.emplace_back(std::make_unique<Station>(kCutSite))->folder.path(), random_);
+      disk.leave_after_cut(left_.emplace_back(std::make_unique<Station>(kCutSite))->folder.path(),
+                           random_);
     }
   }
   std::vector<std::unique_ptr<Station>> take() { return std::exchange(left_, {}); }
@@ -137,8 +146,10 @@ class PowerLoss : public testing::Test {
     station.gateway().transact([&](service::Ledger&) { step.work(station); });
   }
 
-  // Returns what is wrong with the store that a cut left. `before` is nothing once the step returned.
-  std::string fault_of(Station& left, const LifeStep& step, std::optional<State> before, State after) {
+  // Returns what is wrong with the store that a cut left. `before` is nothing once the step
+  // returned.
+  std::string fault_of(Station& left, const LifeStep& step, std::optional<State> before,
+                       State after) {
     try {
       std::size_t found = 0;
       {
@@ -147,12 +158,14 @@ class PowerLoss : public testing::Test {
         found = digest_of_all(database);
         database.keep_log();
       }
-      if (found != after.all && (!before || found != before->all)) return "a commit is lost or torn";
+      if (found != after.all && (!before || found != before->all))
+        return "a commit is lost or torn";
       ++(found == after.all ? committed : undone);
       left.vfs = quick.name();
       if (found != after.all || step.repeatable) perform(left, step);
       left.clock.time = step.time;
-      return state_of(left).accounts == after.accounts ? "" : "something is missing or counted twice";
+      return state_of(left).accounts == after.accounts ? ""
+                                                       : "something is missing or counted twice";
     } catch (const Failure& error) {
       return error.what();
     }
@@ -207,15 +220,16 @@ TEST_F(PowerLoss, EveryCutLeavesAllThatWasCommittedAndNothingTwice) {
 
 TEST_F(PowerLoss, TheSweepNoticesAStoreThatDoesNotSync) {
   for (const char* level : {"OFF", "NORMAL"}) {
-    EXPECT_THAT(sweep(fmt::format("PRAGMA wal_autocheckpoint = 1000; PRAGMA synchronous = {}", level), 1),
-                testing::Contains(testing::HasSubstr("a commit is lost")))
+    EXPECT_THAT(
+        sweep(fmt::format("PRAGMA wal_autocheckpoint = 1000; PRAGMA synchronous = {}", level), 1),
+        testing::Contains(testing::HasSubstr("a commit is lost")))
         << level;
   }
 }
 
 TEST_F(PowerLoss, ACutWhileAStoreIsMadeOrMigratedLosesNothing) {
-  const metering::HourRevision kept{.value = {hour("2026-03-01"), 1500, metering::Quality::kMeasured,
-                                              metering::Method::kMeter}};
+  const metering::HourRevision kept{
+      .value = {hour("2026-03-01"), 1500, metering::Quality::kMeasured, metering::Method::kMeter}};
   int count = 0;
   for (int version = 0; version < store::schema_version(); ++version) {
     const Scratch folder;
@@ -228,7 +242,9 @@ TEST_F(PowerLoss, ACutWhileAStoreIsMadeOrMigratedLosesNothing) {
     }
     Cuts cuts(4);
     const auto schema_of = [](store::Store&& store) {
-      return rows_as_text(store.database, "SELECT sql FROM sqlite_schema; PRAGMA user_version; PRAGMA integrity_check");
+      return rows_as_text(
+          store.database,
+          "SELECT sql FROM sqlite_schema; PRAGMA user_version; PRAGMA integrity_check");
     };
     const std::string schema = schema_of(store::Store(file, {}, cuts.disk.name()));
     for (const auto& left : cuts.take()) {

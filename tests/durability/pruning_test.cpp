@@ -13,8 +13,11 @@ using testing::IsEmpty;
 class Pruning : public testing::Test {
  protected:
   static std::string site_with(int limit_mb, bool uplink, int max_power_kw = 50) {
-    return fmt::format("store_limit_mb = {}\n{}", limit_mb, uplink ? "[uplink]\nbroker = 'mqtt://127.0.0.1'\n" : "") +
-           manual_point("p", fmt::format("since = 2025-01-01\nuntil = 2026-07-01\nmax_power_kw = {}", max_power_kw)) +
+    return fmt::format("store_limit_mb = {}\n{}", limit_mb,
+                       uplink ? "[uplink]\nbroker = 'mqtt://127.0.0.1'\n" : "") +
+           manual_point("p",
+                        fmt::format("since = 2025-01-01\nuntil = 2026-07-01\nmax_power_kw = {}",
+                                    max_power_kw)) +
            "[[contract]]\nname = 'c'\npoints = ['p']\nprice_category = 1\n";
   }
 
@@ -34,7 +37,8 @@ class Pruning : public testing::Test {
   // All but the entries that begin in `kept`.
   void acknowledge(HourRange kept = {}) {
     site.gateway().transact([&](service::Ledger& ledger) {
-      ledger.store.database.run("DELETE FROM queue WHERE since < ? OR since >= ?", kept.from, kept.to);
+      ledger.store.database.run("DELETE FROM queue WHERE since < ? OR since >= ?", kept.from,
+                                kept.to);
     });
   }
 
@@ -45,7 +49,8 @@ class Pruning : public testing::Test {
   }
 
   std::int64_t number(const std::string& sql) {
-    return site.gateway().transact([&](service::Ledger& ledger) { return *ledger.store.database.value<std::int64_t>(sql); });
+    return site.gateway().transact(
+        [&](service::Ledger& ledger) { return *ledger.store.database.value<std::int64_t>(sql); });
   }
 
   Station site{site_with(1, true)};
@@ -84,7 +89,8 @@ TEST_F(Pruning, KeptHoursClosedMonthsAndBaselinesSurviveAndPrunedTimeIsNeverDeri
   const Json closed = site.run("settle", closing);
   site.gateway().transact([](service::Ledger& ledger) {
     for (const char* time : {"2024-12-01T10:10", "2024-12-02T10:10"}) {
-      ledger.store.readings(ledger.meter("p").id).put(store::RegisterRow{.time = at(time), .shown = {{500}}});
+      ledger.store.readings(ledger.meter("p").id)
+          .put(store::RegisterRow{.time = at(time), .shown = {{500}}});
     }
   });
   const auto kept = site.hours("p", {hour("2026-06-01"), kEndOfTime});
@@ -95,8 +101,10 @@ TEST_F(Pruning, KeptHoursClosedMonthsAndBaselinesSurviveAndPrunedTimeIsNeverDeri
 
   EXPECT_EQ(prune(), "2026-06-01");
   EXPECT_THAT(site.events("store-pruned").back().detail, HasSubstr("before 2026-06-01"));
-  EXPECT_EQ(number("SELECT min(start) FROM intervals"), at("2025-02-01").time_since_epoch().count());
-  EXPECT_EQ(number("SELECT time FROM registers WHERE source = 2"), at("2024-12-02T10:10").time_since_epoch().count());
+  EXPECT_EQ(number("SELECT min(start) FROM intervals"),
+            at("2025-02-01").time_since_epoch().count());
+  EXPECT_EQ(number("SELECT time FROM registers WHERE source = 2"),
+            at("2024-12-02T10:10").time_since_epoch().count());
 
   site.reconfigure(site_with(1, true, 60));  // this derives the point again from its beginning
   site.import("p", "start,kwh\n2025-01-10T10:00,5\n");

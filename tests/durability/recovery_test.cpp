@@ -35,13 +35,16 @@ class Recovery : public testing::Test {
   }
 
   static void overwrite(const fs::path& path, std::int64_t offset) {
-    std::fstream(path, std::ios::in | std::ios::out | std::ios::binary).seekp(offset) << std::string(4096, 'x');
+    std::fstream(path, std::ios::in | std::ios::out | std::ios::binary).seekp(offset)
+        << std::string(4096, 'x');
   }
 
   // A running gateway meets it when it next reads that table.
   void damage_table(const std::string& table) {
-    store::Database& database = *site.gateway().transact([](service::Ledger& ledger) { return &ledger.store.database; });
-    const auto root = *database.value<std::int64_t>("SELECT rootpage FROM sqlite_schema WHERE name = ?", table);
+    store::Database& database =
+        *site.gateway().transact([](service::Ledger& ledger) { return &ledger.store.database; });
+    const auto root =
+        *database.value<std::int64_t>("SELECT rootpage FROM sqlite_schema WHERE name = ?", table);
     database.execute("PRAGMA wal_checkpoint(TRUNCATE)");
     database.execute("INSERT INTO facts VALUES ('in the log', 1); PRAGMA shrink_memory");
     overwrite(file, (root - 1) * 4096);
@@ -68,9 +71,10 @@ class Recovery : public testing::Test {
 
 TEST_F(Recovery, PollsOutlastAFullDiskOrAnIoErrorAndTheEventIsWrittenAfterwards) {
   using enum SimulatedDisk::Operation;
-  for (const auto& [operation, code, kind] : {std::tuple(kWrite, SQLITE_FULL, "disk-full"),
-                                              std::tuple(kWrite, SQLITE_IOERR_WRITE, "store-io-error"),
-                                              std::tuple(kSync, SQLITE_IOERR_FSYNC, "store-io-error")}) {
+  for (const auto& [operation, code, kind] :
+       {std::tuple(kWrite, SQLITE_FULL, "disk-full"),
+        std::tuple(kWrite, SQLITE_IOERR_WRITE, "store-io-error"),
+        std::tuple(kSync, SQLITE_IOERR_FSYNC, "store-io-error")}) {
     // The poll before the boundary is only in memory when the store fails.
     plant.leap_to(hour_from(plant.now()) - 1s);
     fail(operation, code);
@@ -126,12 +130,15 @@ TEST_F(Recovery, NothingIsHalfWrittenAfterSqliteRolledBackByItself) {
     ledger.store.set_fact("half", 1);
   };
   EXPECT_THROW(site.gateway().transact(carry_on), store::StoreError);
-  EXPECT_FALSE(site.gateway().transact([](service::Ledger& ledger) { return ledger.store.fact<int>("half"); }));
+  EXPECT_FALSE(site.gateway().transact(
+      [](service::Ledger& ledger) { return ledger.store.fact<int>("half"); }));
 }
 
 TEST_F(Recovery, OneFailingPointOrMeterHoldsUpNoOtherAndIsTriedAgain) {
-  execute("CREATE TRIGGER a BEFORE INSERT ON hours WHEN new.point = 1 BEGIN SELECT RAISE(ABORT, 'no'); END;"
-          "UPDATE meters SET first_ct = '9000000000000000' WHERE id = 1");
+  execute(
+      "CREATE TRIGGER a BEFORE INSERT ON hours WHEN new.point = 1 BEGIN SELECT RAISE(ABORT, 'no'); "
+      "END;"
+      "UPDATE meters SET first_ct = '9000000000000000' WHERE id = 1");
   plant.leap_to(at("2026-03-02T14:20"));
   EXPECT_EQ(measured("m01"), 5);
   ASSERT_THAT(site.events("processing-failed"), SizeIs(1));
@@ -195,7 +202,8 @@ TEST_F(Recovery, AtStartUpTheLatestSoundBackupIsTakenOrElseAnEmptyStore) {
   plant.leap_to(at("2026-03-02T13:20"));
   plant.run_upkeep();
   store::StateFolder(folder).back_up();
-  for (const auto& [backup, origin] : {std::pair("backup.db", "its backup"), {"backup-older.db", "an empty store"}}) {
+  for (const auto& [backup, origin] :
+       {std::pair("backup.db", "its backup"), {"backup-older.db", "an empty store"}}) {
     plant.power_cut(1h);
     overwrite(file, 0);
     overwrite(folder / backup, 8192);
@@ -203,7 +211,8 @@ TEST_F(Recovery, AtStartUpTheLatestSoundBackupIsTakenOrElseAnEmptyStore) {
     EXPECT_THAT(site.events("store-damaged").at(0).detail, HasSubstr(origin));
     EXPECT_EQ(measured("m00"), (hour_of(plant.now()) - hour("2026-03-02T09:00")).count());
     EXPECT_EQ(at_centre("m00"), site.hours("m00"));
-    const auto open = receiver::open_events_of(*plant.centre, receiver::find_gateway(*plant.centre, "test"));
+    const auto open =
+        receiver::open_events_of(*plant.centre, receiver::find_gateway(*plant.centre, "test"));
     EXPECT_EQ(std::ranges::count(open, "meter-offline", &metering::Event::kind), 1);
   }
 }
@@ -224,7 +233,8 @@ TEST_F(Recovery, AReplacementThatWasCutShortIsFinishedAtTheNextStart) {
   const auto settings = site.gateway().site();
   for (const bool old_one_moved : {true, false}) {
     plant.power_cut(1min);
-    const fs::path place = service::restore_store(*settings, {folder / "backup.db", "tester"}, plant.now());
+    const fs::path place =
+        service::restore_store(*settings, {folder / "backup.db", "tester"}, plant.now());
     fs::rename(file, folder / "replacement.db");
     if (!old_one_moved) fs::rename(place / "metergate.db", file);
     EXPECT_THAT(site.events("store-restored").at(0).detail, HasSubstr(place.string()));
@@ -249,7 +259,8 @@ TEST_F(Recovery, ABackupWritesOnlyWhatChangedAndAFailedOneKeepsTheLast) {
 
   plant.power_cut(24h * 8);
   plant.disk.before = [](SimulatedDisk::Operation operation, const std::string& path) {
-    return operation == SimulatedDisk::Operation::kWrite && path.ends_with(".part") ? SQLITE_FULL : SQLITE_OK;
+    return operation == SimulatedDisk::Operation::kWrite && path.ends_with(".part") ? SQLITE_FULL
+                                                                                    : SQLITE_OK;
   };
   plant.run_upkeep();
   EXPECT_THAT(site.events("backup-failed").at(0).detail, HasSubstr("full"));

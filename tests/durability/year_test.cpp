@@ -34,7 +34,13 @@ std::int64_t heap_in_use() {
 class Year : public testing::Test {
  protected:
   enum class Mishap : std::uint8_t {
-    kSilentMeter, kReplacedMeter, kMeterClockStep, kClockStep, kLinkDown, kPowerCut, kBootWithoutTime
+    kSilentMeter,
+    kReplacedMeter,
+    kMeterClockStep,
+    kClockStep,
+    kLinkDown,
+    kPowerCut,
+    kBootWithoutTime
   };
 
   std::chrono::seconds up_to(std::chrono::seconds most) {
@@ -62,7 +68,8 @@ class Year : public testing::Test {
       }
       case Mishap::kReplacedMeter: replace(index); break;
       case Mishap::kMeterClockStep:
-        meter.inject({.kind = sim::FaultKind::kClockStep, .from = now,
+        meter.inject({.kind = sim::FaultKind::kClockStep,
+                      .from = now,
                       .value = (meter.clock().steps().size() + index) % 2 == 0 ? 20.0 : -20.0});
         break;
       case Mishap::kClockStep:
@@ -74,7 +81,8 @@ class Year : public testing::Test {
         break;
       case Mishap::kLinkDown: link_back = now + up_to(120h); break;
       case Mishap::kPowerCut:
-        plant.power_cut(std::min<std::chrono::seconds>(up_to(random() % 4 == 0 ? 96h : 1h), (end - now) / 8));
+        plant.power_cut(
+            std::min<std::chrono::seconds>(up_to(random() % 4 == 0 ? 96h : 1h), (end - now) / 8));
         spoil_all_polls(now);
         break;
       case Mishap::kBootWithoutTime: boot_without_time(); break;
@@ -87,7 +95,8 @@ class Year : public testing::Test {
     plant.meters[index]->inject({.kind = sim::FaultKind::kReplacement, .from = now});
     HourRange span = around(now - 1h, now);
     for (auto& earlier : std::views::reverse(unpolled[index])) {
-      if (earlier.to > span.from) span = {std::min(span.from, earlier.from), std::max(span.to, earlier.to)};
+      if (earlier.to > span.from)
+        span = {std::min(span.from, earlier.from), std::max(span.to, earlier.to)};
     }
     unpolled[index].push_back(span);
     lost[index].push_back(span);
@@ -135,7 +144,8 @@ class Year : public testing::Test {
       ++recoverable;
       const Wh truth = plant.meters[index]->true_energy(value.start, value.start + 1h) / 1'000'000;
       // Some registers count in steps of 100 Wh, and a poll comes up to 30 s after the hour.
-      if (value.quality == metering::Quality::kMeasured && std::abs(*value.energy - truth) <= 130) continue;
+      if (value.quality == metering::Quality::kMeasured && std::abs(*value.energy - truth) <= 130)
+        continue;
       if (++wrong > 3) continue;
       ADD_FAILURE() << TimeZone::moscow().format(value.start) << " is " << *value.energy << " Wh, "
                     << metering::kQualityNames(value.quality) << "; the meter passed " << truth;
@@ -201,8 +211,8 @@ TEST_F(Year, EveryRecoverableHourIsMeasuredAndAtTheCentreInFlatMemory) {
   for (const char* kind : {"meter-offline", "meter-replaced", "clock-stepped", "clock-untrusted"}) {
     EXPECT_FALSE(plant.station.events(kind).empty()) << kind;
   }
-  fmt::print("{} rounds of mishaps; {} of {} hours recoverable; the heap grew by {} bytes\n", mishaps,
-             recoverable, all, growth);
+  fmt::print("{} rounds of mishaps; {} of {} hours recoverable; the heap grew by {} bytes\n",
+             mishaps, recoverable, all, growth);
 }
 
 }  // namespace

@@ -81,9 +81,10 @@ def test_a_store_that_cannot_be_written_shows_in_status_and_comes_back(processes
     text = hours_csv("2026-03-01", 48, lambda hour: 7)
     site.import_text("shop", text, status=1)
     assert "store-io-error" in {event["kind"] for event in site.json("status")["open_events"]}
+    assert "store-io-error" in site.daemon.log.read_text()
 
     resource.prlimit(site.daemon.pid, resource.RLIMIT_FSIZE, limits)
-    wait_for(lambda: site.events("store-io-error")[0]["id"] > 0, "the stored event")
+    wait_for(lambda: site.events("store-io-error"), "the stored event")
     site.import_text("shop", text)
     assert {row["kwh"] for row in rows(site.profile(*DAYS))} == {"7.000"}
     site.stop()

@@ -12,12 +12,12 @@ std::string plant_site(Instant start, int count, const std::vector<sim::Model>& 
   std::string site =
       "[uplink]\nbroker = 'mqtt://127.0.0.1'\n[[bus]]\nname = 'line'\ndevice = '/dev/ttyS1'\n";
   for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
-    site += manual_point(
-        Plant::name(i),
-        fmt::format("since = {}:00\nmax_power_kw = 500",
-                    TimeZone::moscow().format(hour_from(start)).substr(0, 16)),
-        fmt::format("model = '{}'\nbus = 'line'\naddress = {}\npoll_s = {}",
-                    sim::kModelNames(models[i % models.size()]), i + 1, poll.count()));
+    site +=
+        manual_point(Plant::name(i),
+                     fmt::format("since = {}:00\nmax_power_kw = 500",
+                                 TimeZone::moscow().format(hour_from(start)).substr(0, 16)),
+                     fmt::format("model = '{}'\nbus = 'line'\naddress = {}\npoll_s = {}",
+                                 sim::kModelNames(models[i % models.size()]), i + 1, poll.count()));
   }
   return site;
 }
@@ -28,11 +28,12 @@ const std::vector<sim::Model>& Plant::mixed_models() {
   using enum sim::Model;
   static const std::vector<sim::Model> models{
       kMercury234, kSdm630, kAbbA44, kIem3155, kMercury230, kPm5xxx, kAbbB23, kEm340,
-      kMercury234, kSdm630, kAbbA43, kIem3255, kMercury230, kUmg96, kAbbB24, kWbMap3e};
+      kMercury234, kSdm630, kAbbA43, kIem3255, kMercury230, kUmg96,  kAbbB24, kWbMap3e};
   return models;
 }
 
-Plant::Plant(Instant start, int count, const std::vector<sim::Model>& models, std::chrono::seconds poll)
+Plant::Plant(Instant start, int count, const std::vector<sim::Model>& models,
+             std::chrono::seconds poll)
     : line(start), station(plant_site(start, count, models, poll)) {
   station.clock.followed = &line.clock;
   station.vfs = disk.name();
@@ -115,7 +116,8 @@ void Plant::run_until(Instant end, link::Duration gathering) {
       due = line.clock.now() + gathering;
     }
     const auto until_send = std::min<wire::Moment>(sender_->next_poll(), moment_ + 1h) - moment_;
-    next = std::min<link::Uptime>({next, due, began + std::chrono::ceil<std::chrono::milliseconds>(until_send) + 1ms});
+    next = std::min<link::Uptime>(
+        {next, due, began + std::chrono::ceil<std::chrono::milliseconds>(until_send) + 1ms});
     line.clock.advance_to(next);
     moment_ += line.clock.now() - began;
     if (line.clock.now() >= due) {

@@ -42,7 +42,8 @@ struct SimulatedDisk::Handle : sqlite3_file {
     }
     if (self.disk->tracking_) {
       self.disk->note(*self.state, {static_cast<std::size_t>(offset),
-                     std::string(static_cast<const char*>(bytes), static_cast<std::size_t>(size))});
+                                    std::string(static_cast<const char*>(bytes),
+                                                static_cast<std::size_t>(size))});
     }
     return pass<&sqlite3_io_methods::xWrite>(file, bytes, size, offset);
   }
@@ -65,7 +66,12 @@ struct SimulatedDisk::Handle : sqlite3_file {
 
   static int open(sqlite3_vfs* vfs, const char* path, sqlite3_file* file, int flags, int* granted) {
     using Methods = sqlite3_io_methods;
-    static const Methods methods{2, close, read, write, truncate, sync,
+    static const Methods methods{2,
+                                 close,
+                                 read,
+                                 write,
+                                 truncate,
+                                 sync,
                                  pass<&Methods::xFileSize, sqlite3_int64*>,
                                  pass<&Methods::xLock, int>,
                                  pass<&Methods::xUnlock, int>,
@@ -80,7 +86,8 @@ struct SimulatedDisk::Handle : sqlite3_file {
     auto& disk = *static_cast<SimulatedDisk*>(vfs);
     Handle& self = of(file);
     self.pMethods = nullptr;
-    if (const int code = disk.real_->xOpen(disk.real_, path, self.real(), flags, granted)) return code;
+    if (const int code = disk.real_->xOpen(disk.real_, path, self.real(), flags, granted))
+      return code;
     self.pMethods = &methods;
     self.disk = &disk;
     self.state = &(disk.open_[file] = {path != nullptr ? path : ""});
@@ -141,7 +148,8 @@ void SimulatedDisk::apply_torn(const Change& change, std::string& file, std::mt1
   }
 }
 
-void SimulatedDisk::leave_after_cut(const std::filesystem::path& folder, std::mt19937& random) const {
+void SimulatedDisk::leave_after_cut(const std::filesystem::path& folder,
+                                    std::mt19937& random) const {
   // From cuts that spoil nearly every write to cuts that spoil none.
   constexpr std::array kSpoiledShares{0.9, 0.5, 0.1, 0.02, 0.0};
   std::bernoulli_distribution spoiled(kSpoiledShares.at(random() % kSpoiledShares.size()));
