@@ -88,7 +88,9 @@ Check check_disk(const config::Site& site, const Survey& facts) {
 }
 
 Check check_broker(const wire::Broker& broker, const Survey& facts) {
-  const uplink::Status& link = facts.link;
+  uplink::Status link = facts.link;
+  const std::string named = "broker " + broker.url + ": ";
+  if (link.last_error.starts_with(named)) link.last_error.erase(0, named.size());
   if (!link.connected) {
     return {"broker",
             broker.url,

@@ -6,15 +6,28 @@
 namespace metergate::commands {
 namespace {
 
+checkup::Checks examine_site(Call& call, const config::Site& site) {
+  try {
+    const checkup::Survey facts = checkup::survey(call, site);
+    checkup::Checks checks = checkup::check_lines(site, facts);
+    std::ranges::move(checkup::check_gateway(site, facts), std::back_inserter(checks));
+    return checks;
+  } catch (const store::StoreError& error) {
+    return {{"store", "state_dir", checkup::Verdict::kFault, error.what(),
+             "The disk is full or failing, or the store is damaged. Nothing else can be checked "
+             "meanwhile.",
+             "Free some space and read the kernel's log. The daemon then opens the store again, or "
+             "its latest backup."}};
+  }
+}
+
 Json run_doctor(Call& call) {
   using checkup::Verdict;
   const auto site = call.site();
-  const checkup::Survey facts = checkup::survey(call, *site);
-  checkup::Checks checks = checkup::check_lines(*site, facts);
-  std::ranges::move(checkup::check_gateway(*site, facts), std::back_inserter(checks));
+  const checkup::Checks checks = examine_site(call, *site);
   const auto faults = std::ranges::count(checks, Verdict::kFault, &checkup::Check::verdict);
   Json result{{"gateway", site->gateway.id},
-              {"time", site->gateway.zone.format(facts.now)},
+              {"time", site->gateway.zone.format(service::system_clock().instant())},
               {"faults", faults},
               {"warnings", std::ranges::count(checks, Verdict::kWarning, &checkup::Check::verdict)},
               {"checks", Json::array()}};

@@ -72,7 +72,7 @@ File support_bundle(Call& call) {
     if (meter.line) polls.push_back(bundled_result(call, "read", {{"meter", meter.name}}));
   }
   add("polls", std::move(polls));
-  const Date today = call.view([](Ledger& ledger) { return ledger.zone().date(ledger.now.time); });
+  const Date today = site->gateway.zone.date(service::system_clock().instant());
   return {fmt::format("support-{}-{}.zip", site->gateway.id, format_date(today)),
           exchange::write_zip(parts)};
 }

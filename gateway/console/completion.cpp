@@ -38,6 +38,7 @@ Row values_of(const Option& option, const Typed& typed) {
     return configured_names(typed, {name});
   if (name == "subject") return configured_names(typed, {"meter", "point", "bus", "balance"});
   if (name == "channel") return kChannelNames.all();
+  if (name == "role") return commands::kRoleNames.all();
   if (name == "model") return meter::ModelLibrary::load().names();
   if (option.value.find('|') != std::string::npos) return split_at(option.value, '|');
   constexpr std::string_view kListed = "One of ";

@@ -81,9 +81,13 @@ std::string meters_text(const Json& result) {
 
 std::string uplink_text(const Json& uplink) {
   if (uplink["broker"].is_null()) return "No uplink is configured; everything is kept here.\n";
-  return paragraph(fmt::format("Uplink {}: {}; {} records wait. {}", cell(uplink["broker"]),
+  std::string problem = cell(uplink["problem"]);
+  const std::string named = "broker " + cell(uplink["broker"]) + ": ";
+  if (problem.starts_with(named)) problem.erase(0, named.size());
+  return paragraph(fmt::format("Uplink {}: {}; {} records wait.", cell(uplink["broker"]),
                                uplink["connected"] == true ? "connected" : "not connected",
-                               cell(uplink["backlog_records"]), cell(uplink["problem"])));
+                               cell(uplink["backlog_records"]))) +
+         paragraph(problem, 4);
 }
 
 std::string status_text(const Json& result) {

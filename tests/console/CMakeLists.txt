@@ -1,1 +1,1 @@
-metergate_test(console_test console)
+metergate_test(console_test console station)

@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "gateway/config/oversights.hpp"
-#include "tests/support/scratch.hpp"
+#include "tests/station/station.hpp"
 
 namespace metergate::commands::checkup {
 namespace {
@@ -81,6 +81,18 @@ TEST_F(Checkup, JudgesTheGatewaysOwnState) {
     EXPECT_EQ(found(name).verdict, Verdict::kFault) << name;
   EXPECT_EQ(found("backlog").verdict, Verdict::kWarning);
   EXPECT_EQ(found("event").next_step, "replace it");
+}
+
+TEST(Doctor, NamesADamagedStoreAndTheBundleIsStillMade) {
+  constexpr int kCorrupt = 11;  // SQLite's code
+  test::Station station("");
+  station.gateway().report({kCorrupt, "malformed"});
+  const Json result = station.run("doctor");
+  EXPECT_EQ(result["checks"][0]["check"], "store");
+  EXPECT_TRUE(result.contains("failure"));
+  EXPECT_EQ(
+      execute(&station.gateway(), {.command = "support", .role = Role::kTechnician}).files.size(),
+      1U);
 }
 
 TEST_F(Checkup, NoticesAForgottenCt) {

@@ -53,7 +53,8 @@ def test_the_day_is_drawn_with_its_filled_hours(site):
     assert "     20|" + " ##" * 10 + " ~~" + " ##" * 13 in chart
     assert "     60|" + "   " * 10 + " ~~\n" in chart
     assert site.json("day", "--point", "shop", "--date", "2026-03-03")["total_kwh"] == "480.000"
-    assert "no hour is published" in site.run("day", "--point", "shop", "--date", "2026-03-09").stdout
+    empty = site.run("day", "--point", "shop", "--date", "2026-03-09").stdout
+    assert "no hour is published" in empty
 
 
 def test_long_names_fit(site):
@@ -80,8 +81,8 @@ def test_scripts_get_every_event_and_people_the_latest(site):
         store.executemany("INSERT INTO events (time, kind, subject, severity, detail, cleared) "
                           "VALUES (?1, 'many', 'shop', 0, ?2, ?1)",
                           [(start - i % 2, str(i)) for i in range(count)])
-        store.executemany("INSERT INTO journal (time, author, action, detail) VALUES (?, 'a', 'b', ?)",
-                          [(start, str(i)) for i in range(count)])
+        store.executemany("INSERT INTO journal (time, author, action, detail) "
+                          "VALUES (?, 'a', 'b', ?)", [(start, str(i)) for i in range(count)])
     store.close()
     site.start()
     in_order = [str(i) for i in [*range(1, count, 2), *range(0, count, 2)]]
@@ -117,11 +118,13 @@ def test_watch_redraws_and_lets_the_daemon_start(site):
 
 
 def completed(line):
-    script = ('source "$1"; COMP_LINE=$2; COMP_POINT=${#2}; read -r _ _ rest < <(complete -p "${2%% *}");'
-              'f=${rest##*-F }; f=${f##*( )}; ${f%% *} "${2%% *}"; printf "%s\\n" "${COMPREPLY[@]}"')
-    done = subprocess.run(["bash", "-c", script, "-", ROOT / "gateway/console/completion.bash", line],
-                          capture_output=True, text=True, check=True,
-                          env={**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}", "LC_ALL": "C.UTF-8"})
+    script = """source "$1"; COMP_LINE=$2; COMP_POINT=${#2}; program=${2%% *}
+        rule=$(complete -p "$program"); rule=${rule##*-F }
+        "${rule%% *}" "$program"; printf '%s\\n' "${COMPREPLY[@]}" """
+    done = subprocess.run(
+        ["bash", "-c", script, "-", ROOT / "gateway/console/completion.bash", line],
+        capture_output=True, text=True, check=True,
+        env={**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}", "LC_ALL": "C.UTF-8"})
     return done.stdout.splitlines()
 
 
@@ -146,7 +149,8 @@ def test_installed_manuals_cover_every_command_and_option(tmp_path):
                    check=True, capture_output=True)
 
     def page(name):
-        done = subprocess.run(["man", "--warnings", "-l", tmp_path / f"share/man/man{name[-1]}" / name],
+        file = tmp_path / f"share/man/man{name[-1]}" / name
+        done = subprocess.run(["man", "--warnings", "-l", file],
                               capture_output=True, text=True, check=True,
                               env={**os.environ, "MANWIDTH": "80", "LC_ALL": "C.UTF-8"})
         assert done.stderr == ""

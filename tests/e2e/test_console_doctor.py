@@ -1,6 +1,8 @@
 """The doctor and the support bundle, on simulated meters with faults."""
 
+import contextlib
 import json
+import sqlite3
 import subprocess
 import zipfile
 
@@ -13,7 +15,8 @@ BUS = '[[bus]]\nname = "line"\ndevice = "../rs485"\nbaud = 9600\n'
 
 
 def meter(name, model, address, keys=""):
-    return f'[[meter]]\nname = "{name}"\nmodel = "{model}"\nbus = "line"\naddress = {address}\n{keys}\n'
+    return (f'[[meter]]\nname = "{name}"\nmodel = "{model}"\nbus = "line"\n'
+            f'address = {address}\n{keys}\n')
 
 
 def simulate(processes, *arguments):
@@ -87,19 +90,24 @@ def test_a_wrong_echo_setting_is_the_only_fault_named(processes, echoes, mend):
 def test_the_bundle_holds_no_secret(processes):
     simulate(processes, "--meter", "mercury-234:17")
     key, certificate = processes.folder / "key.pem", processes.folder / "cert.pem"
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-                    "-nodes", "-subj", "/CN=ps-north", "-days", "10", "-keyout", key,
-                    "-out", certificate], check=True, capture_output=True)
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-days", "10",
+                    "-subj", "/CN=ps-north", "-keyout", key, "-out", certificate],
+                   check=True, capture_output=True)
     tables = (BUS + meter("mercury", "mercury-234", 17, '"password" = """\nqwerty""" # was zxcvbn')
               + f'[uplink]\nbroker = "mqtts://127.0.0.1:{free_port()}"\n'
               f'cert_file = "{certificate}"\nkey_file = "{key}"\n')
-    site = Gateway(processes, tables).start()
+    site = Gateway(processes, tables)
+    (site.folder / "password").write_text("correct horse battery")
+    site.run("user", "add", "fitter", "--password-file", site.folder / "password")
+    with contextlib.closing(sqlite3.connect(site.folder / "state/metergate.db")) as store:
+        (hashed,) = store.execute("SELECT hash FROM accounts").fetchone()
+    site.start()
 
     def bundle():
         site.run("support", "--out", site.folder / "bundle.zip")
         with zipfile.ZipFile(site.folder / "bundle.zip") as archive:
             parts = {name: archive.read(name).decode() for name in archive.namelist()}
-        for secret in ("qwerty", "zxcvbn", "PRIVATE KEY"):
+        for secret in ("qwerty", "zxcvbn", "PRIVATE KEY", "horse", hashed):
             assert secret not in "".join(parts.values())
         return parts
 
