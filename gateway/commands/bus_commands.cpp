@@ -129,9 +129,11 @@ Json trace(Call& call) {
                      std::chrono::seconds(call.integer("seconds", 1, 86'400).value_or(86'400));
   FrameBuffer buffer;
   BusAccess buses(call);
-  const auto subscription = buses->trace(bus, [&](const link::TraceFrame& frame) {
-    if (!meter || frame.meter == *meter) buffer.put(frame);
-  });
+  // Buses of our own have no names yet, and only the wanted one will start.
+  const auto subscription =
+      buses->trace(buses.is_own() ? "" : bus, [&](const link::TraceFrame& frame) {
+        if (!meter || frame.meter == *meter) buffer.put(frame);
+      });
   buses.start(site->acquisition(), bus);
   if (meter) buses->poll_now(*meter);
   std::int64_t shown = 0;

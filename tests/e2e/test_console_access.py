@@ -36,7 +36,8 @@ else:
     header = json.dumps({"command": sys.argv[2], "arguments": {}, "files": ["big"]}).encode()
     one = connected()
     one.sendall(struct.pack(">I", len(header)) + header + struct.pack(">I", 3 << 20))
-    print(one.recv(4096)[4:].decode())
+    (size,) = struct.unpack(">I", one.recv(4, socket.MSG_WAITALL))
+    print(one.recv(size, socket.MSG_WAITALL).decode())
 """
 
 
