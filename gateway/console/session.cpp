@@ -1,5 +1,8 @@
 #include "gateway/console/session.hpp"
 
+#include <unistd.h>
+
+#include <cerrno>
 #include <thread>
 
 #include "gateway/commands/command.hpp"
@@ -50,6 +53,11 @@ commands::Reply Session::run_once(commands::Request request, const commands::Pro
   for (auto waited = 0ms; !gateway_; waited += kPause) {
     if (const UniqueFd socket = control::connect_in(state_dir)) {
       return control::ask(socket.get(), request, progress);
+    }
+    if (::access(state_dir.c_str(), R_OK) != 0 && errno == EACCES) {
+      throw Failure(
+          "the daemon is not running, and without it only root and its own user may use {}",
+          state_dir.string());
     }
     const auto site = std::make_shared<const config::Site>(config::load_site(config_));
     lock_ = store::StateLock::try_take(state_dir);

@@ -78,6 +78,8 @@ def test_a_viewer_reads_a_technician_changes_and_a_stranger_does_neither(site):
     primary = {**identity(user="games"), "group": grp.getgrnam("dialout").gr_gid}
     assert console(site, primary, "act", "withdraw", "1").returncode == 0
     assert [one["author"] for one in site.json("journal")["journal"]] == ["nobody", "games"]
+    site.stop()
+    assert "daemon is not running" in console(site, identity("dialout"), "status").stderr
 
 
 def test_the_groups_cannot_read_the_store(site):
