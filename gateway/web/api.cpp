@@ -39,7 +39,7 @@ bool names_serial_port(const std::string& path) {
          path.find("..") == std::string::npos;
 }
 
-const Json& part_of(const Json& order, const char* key, const Json& empty) {
+Json part_of(const Json& order, const char* key, const Json& empty) {
   if (!order.contains(key)) return empty;
   if (order[key].type() != empty.type()) {
     throw Refusal(400, fmt::format("\"{}\" must be an {}", key, empty.type_name()));
@@ -56,8 +56,7 @@ commands::Request request_in(const Json& order, const Login& login) {
   if (login.role < commands::find_command(request.command).role) {
     throw Refusal(403, fmt::format("only a technician may run {}", request.command));
   }
-  const Json none = Json::object();
-  const Json& arguments = part_of(order, "arguments", none);
+  const Json arguments = part_of(order, "arguments", Json::object());
   for (const auto& entry : arguments.items()) {
     request.arguments[entry.key()] = text_in(arguments, entry.key().c_str());
   }
@@ -68,9 +67,8 @@ commands::Request request_in(const Json& order, const Login& login) {
 }
 
 std::vector<commands::File> read_files(Exchange& exchange, const Json& order) {
-  const Json none = Json::array();
   std::vector<commands::File> files;
-  for (const Json& file : part_of(order, "files", none)) {
+  for (const Json& file : part_of(order, "files", Json::array())) {
     if (!file.contains("size") || !file["size"].is_number_unsigned() ||
         file["size"].get<std::uint64_t>() > exchange.unread_bytes()) {
       throw Refusal(400, "each file needs its name and its true size");

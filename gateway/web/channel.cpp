@@ -89,9 +89,10 @@ bool Channel::send(std::string_view bytes, Deadline deadline) {
   const std::string joined = has_unsent() ? unsent_.append(bytes) : "";
   if (has_unsent()) bytes = joined;
   while (!bytes.empty()) {
-    const std::size_t size = std::min(bytes.size(), kBlockBytes);
-    const int count = tls_ ? SSL_write(tls_.get(), bytes.data(), static_cast<int>(size))
-                           : static_cast<int>(::send(socket_, bytes.data(), size, MSG_NOSIGNAL));
+    const std::string_view block = bytes.substr(0, kBlockBytes);
+    const int count =
+        tls_ ? SSL_write(tls_.get(), block.data(), static_cast<int>(block.size()))
+             : static_cast<int>(::send(socket_, block.data(), block.size(), MSG_NOSIGNAL));
     if (count > 0) {
       bytes.remove_prefix(static_cast<std::size_t>(count));
     } else if (!wait_to_retry(count, POLLOUT, deadline)) {

@@ -2,6 +2,7 @@
 import { accountPage } from './account.js';
 import { actsPage } from './acts.js';
 import { ask, run, session } from './api.js';
+import { checkupPage } from './checkup.js';
 import { commissioningPage } from './commissioning.js';
 import { fill, html } from './dom.js';
 import { eventsPage } from './events.js';
@@ -22,6 +23,7 @@ const PAGES = [
   { name: 'acts', draw: actsPage, tab: t('Acts', 'Акты') },
   { name: 'import', draw: importPage, tab: t('Import', 'Импорт') },
   { name: 'settlement', draw: settlementPage, tab: t('Settlement', 'Расчёт') },
+  { name: 'checkup', draw: checkupPage, tab: t('Check-up', 'Диагностика') },
   { name: 'commissioning', draw: commissioningPage, tab: t('Commissioning', 'Наладка') },
   { name: 'meter', draw: meterPage },
   { name: 'point', draw: pointPage },

@@ -89,7 +89,7 @@ export function heatMap(month, hours, picking) {
     y: top + height * (Number(hour.start.slice(8, 10)) - 1),
     width: width - 1,
     height: height - 1,
-    'fill-opacity': hour.kwh === null ? 1 : 0.16 + 0.84 * Number(hour.kwh) / peak,
+    'fill-opacity': hour.kwh === null ? 1 : 0.25 + 0.75 * Number(hour.kwh) / peak,
   })));
   return svg('svg', {
     id: 'heat-map',

@@ -5,7 +5,7 @@ import { t } from './language.js';
 import { latestPoll, readings } from './meter.js';
 import {
   badge, card, choice, field, fields, form, forTechnician, heading, linkTo, live, more, muted, namesOf, notice,
-  progressBar, table,
+  progressBar, redraw, table,
 } from './parts.js';
 import { phaseCards } from './wiring.js';
 import { KW } from './words.js';
@@ -26,7 +26,7 @@ function busForm() {
     choice(t('Format', 'Формат'), 'line-format', plain(['8N1', '8E1', '8O1', '8N2'])),
   ), async ({ kind, place, name, ...line }) => {
     await run('bus add', { name, [kind]: place, ...(kind === 'tcp' ? {} : line) });
-    dispatchEvent(new HashChangeEvent('hashchange'));
+    redraw();
   });
 }
 
@@ -34,7 +34,7 @@ function busForm() {
 function foundTable({ bus, meters, problem }, otherSpeeds, pick) {
   return [
     problem && notice('warning', problem),
-    table(meters, [
+    table([...meters].sort((a, b) => a.address - b.address), [
       [t('Address', 'Адрес'), (found) => found.address],
       [t('Model', 'Модель'), (found) => found.models.join(', ') || `${found.protocol}, ${t('model unknown', 'модель не определена')}`],
       [t('Serial number', 'Заводской номер'), (found) => found.serial],
@@ -57,6 +57,7 @@ function scanForm(status, leaving, pick) {
     field(t('To address', 'По адрес'), 'last', { ...number, value: 247 }),
     choice(t('Speeds', 'Скорости'), 'bauds', [['', t('The bus’s own', 'Как у шины')], ['all', t('All; slow', 'Все; долго')]]),
     choice(t('Formats', 'Форматы'), 'formats', [['', t('The bus’s own', 'Как у шины')], ['all', t('All; slow', 'Все; долго')]]),
+    field(t('Wait for a reply, ms', 'Ожидание ответа, мс'), 'timeout-ms', { type: 'number', min: 5, max: 5000 }),
   ), async (values, _, show) => {
     const stop = new AbortController();
     leaving.addEventListener('abort', () => stop.abort());
@@ -80,15 +81,15 @@ function meterForm(status, models, added) {
     ], '', { required: true }),
     choice(t('Bus', 'Шина'), 'bus', namesOf(status.buses)),
     field(t('Address', 'Адрес'), 'address', { type: 'number', min: 0, max: 255 }),
-    field(t('Current transformers', 'Трансформаторы тока'), 'ct', { placeholder: t('none, or like 200/5', 'нет или, например, 200/5') }),
-    field(t('Voltage transformers', 'Трансформаторы напряжения'), 'vt', { placeholder: t('none, or like 10000/100', 'нет или, например, 10000/100') }),
+    field(t('Current transformers', 'Трансформаторы тока'), 'ct', { placeholder: t('such as 200/5', 'например, 200/5') }),
+    field(t('Voltage transformers', 'Трансформаторы напряжения'), 'vt', { placeholder: t('such as 10000/100', 'например, 10000/100') }),
     field(t('Point’s name', 'Имя точки учёта'), 'point', { placeholder: t('the same as the meter’s', 'как у счётчика') }),
     field(t('Metering begins', 'Начало учёта'), 'since', { type: 'date', required: true, value: status.time.slice(0, 10) }),
     field(`${t('Maximum power', 'Максимальная мощность')}, ${KW}`, 'max-power-kw', { type: 'number', min: 0, step: 0.001 }),
     choice(t('Rules for gaps', 'Правила замещения'), 'rules', [
-      ['2012', t('Decree 442, 2012 edition', 'ПП № 442, редакция 2012')],
-      ['2020', t('Decree 442, 2020 edition', 'ПП № 442, редакция 2020')],
-      ['statistical', t('Statistical; no contract', 'Статистика; технический учёт')],
+      ['2012', t('Decree 442, 2012', 'ПП № 442, ред. 2012')],
+      ['2020', t('Decree 442, 2020', 'ПП № 442, ред. 2020')],
+      ['statistical', t('Statistical', 'Статистические')],
     ])),
   more(t('More', 'Дополнительно'), fields(
     field(t('Serial number to expect', 'Ожидаемый заводской номер'), 'serial'),

@@ -19,12 +19,14 @@ function subjectOf({ kind, subject }, status) {
 }
 
 /**
- * Newest first.
+ * Open faults first, then the newest.
  * @param {Json[]} events @param {Json} status @param {string} empty
  */
 export function eventList(events, status, empty) {
   if (!events.length) return muted(empty);
-  return html('ul', { class: 'events' }, [...events].reverse().map((event) =>
+  const urgent = (/** @type {Json} */ event) => Number(event.open && event.severity === 'fault');
+  const sorted = [...events].sort((a, b) => urgent(b) - urgent(a) || Date.parse(b.time) - Date.parse(a.time) || b.id - a.id);
+  return html('ul', { class: 'events' }, sorted.map((event) =>
     html('li', { 'data-kind': event.kind },
       badge(event.open ? event.severity : 'past', word(SEVERITIES, event.severity)),
       html('div', {},

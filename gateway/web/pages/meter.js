@@ -3,7 +3,7 @@ import { html } from './dom.js';
 import { eventList } from './events.js';
 import { figure, timeText } from './format.js';
 import { t } from './language.js';
-import { address, badge, card, columns, facts, form, heading, linkTo, live, notice } from './parts.js';
+import { address, badge, card, columns, facts, form, heading, linkTo, live, notice, redraw } from './parts.js';
 import { phaseCards } from './wiring.js';
 import { CATCH_UP, CHANNELS, KWH, LINE_ERRORS, unitOf, word } from './words.js';
 
@@ -97,7 +97,7 @@ export async function meterPage({ query: { name }, status: opened, signal }) {
   };
   const pollNow = find(opened).bus && form('poll', t('Poll now', 'Опросить'), null, async () => {
     await run('read', { meter: name, now: true }, { signal });
-    dispatchEvent(new HashChangeEvent('hashchange'));
+    redraw();
   });
   return [heading(name, pollNow), await live(signal, async () => {
     const status = await run('status');

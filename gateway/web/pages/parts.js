@@ -1,6 +1,7 @@
 // What the pages are made of.
 import { isTechnician } from './api.js';
 import { fill, html } from './dom.js';
+import { addMonths, monthText } from './format.js';
 import { t } from './language.js';
 
 /** @typedef {import('./dom.js').Content} Content */
@@ -129,8 +130,8 @@ export const more = (title, ...content) => html('details', {}, html('summary', {
  * @param {string} id @param {string} verb @param {Content} content
  * @param {(values: Json, files: File[], show: (news: Content) => void) => Promise<Content | void>} submit
  */
-export function form(id, verb, content, submit) {
-  const button = html('button', { type: 'submit' }, verb);
+export function form(id, verb, content, submit, style = '') {
+  const button = html('button', { type: 'submit', class: style }, verb);
   const outcome = html('div', { class: 'outcome slot' });
   const onsubmit = async (/** @type {Event} */ event) => {
     event.preventDefault();
@@ -163,15 +164,17 @@ export function forTechnician(draw) {
 }
 
 /**
- * Hands the browser a command's files.
- * @param {import('./api.js').Reply} reply
+ * Links to the months before and after.
+ * @param {string} month @param {(month: string) => string} addressOf
  */
-export function downloads({ files }) {
-  const links = files.map(({ name, base64 }) => {
-    const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-    const href = URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' }));
-    return html('a', { href, download: name }, name);
-  });
-  if (links.length === 1) links[0].click();
-  return html('ul', { class: 'files' }, links.map((link) => html('li', {}, link)));
+export function monthSteps(month, addressOf) {
+  const [before, after] = [addMonths(month, -1), addMonths(month, 1)];
+  return html('div', { class: 'steps' },
+    html('a', { class: 'button quiet', href: addressOf(before) }, `‹ ${monthText(before)}`),
+    html('a', { class: 'button quiet', href: addressOf(after) }, `${monthText(after)} ›`));
+}
+
+/** Draws the present page afresh. */
+export function redraw() {
+  dispatchEvent(new HashChangeEvent('hashchange'));
 }

@@ -3,7 +3,9 @@ import { dayChart, heatMap, qualityLegend } from './charts.js';
 import { fill, html } from './dom.js';
 import { addMonths, dateText, figure, monthText, sumKwh, timeText } from './format.js';
 import { t } from './language.js';
-import { address, badge, card, choice, columns, facts, failure, heading, linkTo, more, muted, table } from './parts.js';
+import {
+  address, badge, card, choice, columns, facts, failure, heading, linkTo, monthSteps, more, muted, table,
+} from './parts.js';
 import { CHANNELS, MARKS, METHODS, QUALITIES, unitOf, word } from './words.js';
 
 /** @typedef {import('./api.js').Json} Json */
@@ -88,14 +90,11 @@ export async function pointPage({ query, status }) {
   const end = point.published_until ?? status.time;
   const month = query.month ?? addMonths(end.slice(0, 7), end.includes('-01T00:00') ? -1 : 0);
   const { hours } = await run('profile', { point: name, channel, from: `${month}-01`, to: `${addMonths(month, 1)}-01` });
-  const step = (/** @type {number} */ count) => html('a', {
-    class: 'button quiet', href: address('point', { name, channel, month: addMonths(month, count) }),
-  }, count < 0 && '‹ ', monthText(addMonths(month, count)), count > 0 && ' ›');
   const onchange = (/** @type {{target: HTMLSelectElement}} */ { target }) => {
     location.hash = address('point', { name, month, channel: target.value });
   };
   return [
-    heading(name, html('div', { class: 'steps' }, step(-1), step(1)),
+    heading(name, monthSteps(month, (other) => address('point', { name, channel, month: other })),
       choice('', 'channel', Object.entries(CHANNELS), channel, { onchange, 'aria-label': t('Channel', 'Канал') })),
     html('p', { class: 'subtitle' },
       html('span', {}, t('Meter ', 'Счётчик '), linkTo('meter', point.meter)),

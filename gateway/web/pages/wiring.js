@@ -15,7 +15,7 @@ import { KW } from './words.js';
 /** @type {Record<string, Verdict>} */
 const VERDICTS = {
   unknown: { tone: 'past', title: t('No values', 'Нет данных') },
-  ok: { tone: 'ok', title: t('Wired correctly', 'Подключено верно') },
+  ok: { tone: 'ok', title: t('No fault seen', 'Ошибок не видно') },
   idle: {
     tone: 'info',
     title: t('No load', 'Нет нагрузки'),
@@ -38,7 +38,7 @@ const VERDICTS = {
   'open-ct': {
     tone: 'fault',
     current: 'broken',
-    title: t('Open or missing CT', 'Обрыв или отсутствие ТТ'),
+    title: t('Open or missing CT', 'Обрыв или нет ТТ'),
     advice: t('Check the CT’s leads and the test block’s links. An open CT under load is at a dangerous voltage.',
       'Проверьте цепи ТТ и перемычки испытательной коробки. На разомкнутом ТТ под нагрузкой опасное напряжение.'),
   },
@@ -46,8 +46,8 @@ const VERDICTS = {
     tone: 'fault',
     current: 'crossed',
     title: t('Reversed CT', 'Обратная полярность ТТ'),
-    advice: t('Power flows backwards. Short the CT at the test block, then swap S1 and S2.',
-      'Мощность отрицательна. Закоротите ТТ на испытательной коробке и поменяйте местами И1 и И2.'),
+    advice: t('Unless the point exports: see that the CT is on this phase, short it at the test block, then swap S1 and S2.',
+      'Если отдачи в сеть нет: убедитесь, что ТТ стоит на этой фазе, закоротите его и поменяйте местами И1 и И2.'),
   },
   'low-voltage': {
     tone: 'warning',
@@ -109,7 +109,7 @@ export function phaseCards(poll) {
     const verdict = VERDICTS[name] ?? VERDICTS.unknown;
     const watts = poll.power_w[phase];
     return html('section', { class: `card phase ${verdict.tone}`, 'data-verdict': name },
-      html('h2', {}, `${t('Phase', 'Фаза')} ${'ABC'[phase]}`, badge(verdict.tone, verdict.title)),
+      html('h2', {}, t(`Phase L${phase + 1}`, `Фаза ${'ABC'[phase]} (L${phase + 1})`), badge(verdict.tone, verdict.title)),
       picture(verdict),
       facts([
         [t('Voltage', 'Напряжение'), `${figure(volts, 1)} ${t('V', 'В')}`],

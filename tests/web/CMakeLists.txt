@@ -1,0 +1,1 @@
+metergate_test(web_test web)
