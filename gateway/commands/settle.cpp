@@ -100,7 +100,7 @@ class MonthRequest {
     remarks_.insert(remarks_.begin(),
                     fmt::format("This is document {} ({}), made on {} by {}.", row.number, kind,
                                 ledger_.zone().format(row.time), row.author));
-    Json result = Json::parse(service::settlements_in(ledger_).report(row.id));
+    Json result = report_json(service::stored_report(ledger_, row));
     if (prices_ && !row.cost && row.kind != SettlementKind::kProvisional) {
       auto input = service::frozen_input(ledger_, row);
       input.prices = prices_;

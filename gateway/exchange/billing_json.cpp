@@ -77,11 +77,12 @@ Json as_json(const billing::PointInput& point, const TimeZone& zone) {
 Json as_json(const billing::Prices& prices) { return codec::encode(prices, {TimeZone::moscow()}); }
 
 Json as_json(const billing::Report& report, const TimeZone& zone) {
-  const Json whole = codec::encode(report, {zone});
-  Json json;
+  Json whole = codec::encode(report, {zone});
+  Json json = Json::object();
+  codec::make_room(json, 2 * whole.size());  // and for the keys that a command adds
   for (const auto& item : whole.items()) {
     if (item.key() == "bill") json["cost"] = cost_by_line(report.cost);
-    json[item.key()] = item.value();
+    json[item.key()] = std::move(item.value());
   }
   return json;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <optional>
@@ -41,12 +42,23 @@ Json encode(const T& value, Style style);
 template <class T>
 void decode(const Json& json, T& value, Style style);
 
+// An ordered object that grows by itself copies all its values; this moves them.
+inline void make_room(Json& json, std::size_t more) {
+  auto& items = json.get_ref<Json::object_t&>();
+  if (items.size() + more <= items.capacity()) return;
+  Json::object_t larger;
+  larger.reserve(items.size() + std::max<std::size_t>(more, 4));
+  for (auto& [key, value] : items) larger.emplace_back(key, std::move(value));
+  items.swap(larger);
+}
+
 struct FieldWriter {
   Json& json;
   const TimeZone& zone;
 
   template <class T>
   void operator()(const char* key, const T& value, int decimals = -1) const {
+    make_room(json, 1);
     json[key] = encode(value, {zone, decimals});
   }
 };

@@ -13,6 +13,10 @@ store::SettlementRow keep_settlement(Ledger& ledger, store::SettlementKind kind,
                                      const billing::Report& report) {
   store::Settlements settlements = settlements_in(ledger);
   const bool frozen = kind != store::SettlementKind::kProvisional;
+  // One at a time: a JSON tree is many times the size of its text.
+  const std::string document = json_text(exchange::as_json(report, input.zone));
+  std::optional<std::string> kept_input;
+  if (frozen) kept_input = json_text(exchange::as_json(input));
   store::SettlementRow row =
       settlements.add({.contract = report.contract,
                        .period = report.period,
@@ -21,8 +25,7 @@ store::SettlementRow keep_settlement(Ledger& ledger, store::SettlementKind kind,
                        .author = author,
                        .volume = report.volume.value(),
                        .cost = report.cost ? report.cost->total : std::nullopt},
-                      json_text(exchange::as_json(report, input.zone)),
-                      frozen ? std::optional(json_text(exchange::as_json(input))) : std::nullopt);
+                      document, kept_input);
   ledger.store.queue.add_settlement(row.id);
   if (!frozen) return row;
   std::map<std::string, Wh> applied;

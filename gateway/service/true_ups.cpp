@@ -77,6 +77,8 @@ void enter_true_ups(Ledger& ledger, const std::string& contract) {
     PointState& point = found->second;
     publish(ledger, point);
     const HourRange month = ledger.zone().hours_of(watched.period);
+    // Hours that were pruned have not been taken back, and their true-ups stand.
+    if (month.from < ledger.store.hours.point(point.id).pruned_until) continue;
     const store::Revisions revisions = settlements.revisions(point.id, month);
     const std::string readings = readings_digest(
         register_difference(ledger, point, month.within(point.settings->terms.published)));

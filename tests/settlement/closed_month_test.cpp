@@ -1,4 +1,5 @@
 // Closing a month, and what comes after it.
+#include "gateway/store/pruning.hpp"
 #include "tests/settlement/office.hpp"
 
 namespace metergate::test {
@@ -56,6 +57,18 @@ TEST_F(ClosedApril, ALateRegisterReadingIsATrueUpToo) {
   site.clock.time = at("2026-08-02");
   EXPECT_EQ(true_up_in("2026-07"), nullptr) << "the register has said it all";
   EXPECT_TRUE(site.settle("2026-04")["pending_correction"].is_null());
+}
+
+TEST_F(ClosedApril, PruningItsHoursTakesNoTrueUpBack) {
+  read_the_lost_day(12'000);
+  ASSERT_EQ(site.settle("2026-04")["true_ups"].size(), 1);
+  site.gateway().transact([](service::Ledger& ledger) {
+    store::prune_hours(ledger.store, ledger.point("p").id, hour("2026-05-01"));
+  });
+  const Json april = site.settle("2026-04", {{"verify", ""}});
+  EXPECT_EQ(april["true_ups"].size(), 1);
+  EXPECT_EQ(april["verified"], true);
+  EXPECT_TRUE(april["pending_correction"].is_null());
 }
 
 TEST_F(ClosedApril, ALateDonorChangesNothing) {
