@@ -51,7 +51,7 @@ show() {
 
 free_port() {
   local port
-  while port=$((20000 + RANDOM % 10000)) && (: <"/dev/tcp/127.0.0.1/$port") 2>/dev/null; do :; done
+  while port=$(($1 + RANDOM % 5000)) && (: <"/dev/tcp/127.0.0.1/$port") 2>/dev/null; do :; done
   echo "$port"
 }
 
@@ -59,6 +59,10 @@ free_port() {
 source "$root/deploy/demo/site.sh"
 # shellcheck source=deploy/demo/tour.sh
 source "$root/deploy/demo/tour.sh"
+# shellcheck source=deploy/demo/web.sh
+source "$root/deploy/demo/web.sh"
+# shellcheck source=deploy/demo/bill.sh
+source "$root/deploy/demo/bill.sh"
 
 if [[ $keep ]]; then
   say "Everything is still running. In another terminal:"
@@ -68,7 +72,7 @@ if [[ $keep ]]; then
   metergate --config site.toml status
   metergate-sim --control sim.sock --send 'fault lighting reversed-ct phase=2'
   metergate-receiver --config receiver.toml gateways
-Ctrl-C stops it all.
+The web console is at http://127.0.0.1:$web_port/ (demo, $web_password). Ctrl-C stops it all.
 END
   wait
 fi

@@ -5,7 +5,8 @@ month_end=$(date +%Y-%m-01)
 month=$(date -d "$month_end -1 month" +%Y-%m)
 year_before=$(date -d "$month-01 -1 year" +%F)
 history=$(date -d "-10 days" +%F)
-broker_port=$(free_port)
+broker_port=$(free_port 20000)
+web_port=$(free_port 25000)
 
 printf 'listener %s 127.0.0.1\nallow_anonymous true\n' "$broker_port" >mosquitto.conf
 printf 'broker = "mqtt://127.0.0.1:%s"\ndatabase = "central.db"\n' "$broker_port" >receiver.toml
@@ -83,6 +84,9 @@ max_power_kw = 150
 name = "c-17"
 points = ["shop"]
 price_category = 4
+
+[web]
+listen = "127.0.0.1:$web_port"
 
 [uplink]
 broker = "mqtt://127.0.0.1:$broker_port"

@@ -12,4 +12,4 @@ cat <<END
   Password  $web_password
 The password works once; \`metergate --config site.toml user password demo\` gives another.
 END
-[[ $keep ]] || echo "The demo ends now; run it with --keep to look around."
+[[ $keep ]] || echo "Run the demo with --keep to look around."

@@ -27,6 +27,30 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+// In UTF-8 a Russian letter is D0 or D1 and one more byte. In windows-1251 that is Р or С before a
+// rare sign, so text that is mostly such pairs is UTF-8 with a damaged byte.
+bool is_mostly_utf8(std::string_view bytes) {
+  std::size_t high = 0;
+  std::size_t paired = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    high += (bytes[i] & 0x80) != 0 ? 1U : 0U;
+    paired += i > 0 && (bytes[i - 1] & 0xFE) == 0xD0 && (bytes[i] & 0xC0) == 0x80 ? 2U : 0U;
+  }
+  return paired >= 4 && 2 * paired > high;
+}
+
+[[noreturn]] void refuse_damaged_utf8(std::string_view bytes, std::string_view file_name) {
+  int line = 1;
+  for (auto end = bytes.find('\n'); end != std::string_view::npos && is_utf8(bytes.substr(0, end));
+       end = bytes.find('\n')) {
+    bytes.remove_prefix(end + 1);
+    ++line;
+  }
+  throw InputError(
+      "{}:{}: the file is UTF-8, but this line is not; type it again and save as UTF-8", file_name,
+      line);
+}
+
 }  // namespace
 
 bool is_utf8(std::string_view bytes) {
@@ -57,7 +81,8 @@ std::string decode_text(std::string bytes, std::string_view file_name) {
   constexpr std::string_view kMark = "\xEF\xBB\xBF";
   const char* encoding = wide_encoding(bytes);
   if (encoding == nullptr && !is_utf8(bytes)) {
-    encoding = bytes.starts_with(kMark) ? "UTF-8" : "WINDOWS-1251";
+    if (bytes.starts_with(kMark) || is_mostly_utf8(bytes)) refuse_damaged_utf8(bytes, file_name);
+    encoding = "WINDOWS-1251";
   }
   if (encoding != nullptr) {
     auto text = recode(bytes, encoding, "UTF-8");

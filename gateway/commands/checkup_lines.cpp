@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "gateway/commands/checkup.hpp"
+#include "gateway/service/identity.hpp"
 
 namespace metergate::commands::checkup {
 namespace {
@@ -133,14 +134,10 @@ Check check_meter(const MeterStatus& meter, const BusStatus& bus, const Survey& 
 
 void check_serial_number(Checks& checks, const config::Meter& meter,
                          const acquisition::Poll& poll) {
-  const auto bare = [](const std::string& serial) {
-    return serial.substr(std::min(serial.find_first_not_of('0'), serial.size()));
-  };
-  if (!meter.serial || !poll.serial || bare(*meter.serial) == bare(*poll.serial)) return;
+  const auto difference = service::serial_difference(meter, poll);
+  if (!difference) return;
   checks.push_back(
-      advised("serial", meter.name, Verdict::kFault,
-              fmt::format("its serial number is {}, but the configuration says {}", *poll.serial,
-                          *meter.serial),
+      advised("serial", meter.name, Verdict::kFault, *difference,
               {"The meter was replaced, or the address is that of another meter.",
                "Check the address; or run `metergate replacement add`, and correct serial."}));
 }
@@ -201,22 +198,11 @@ void check_phases(Checks& checks, const config::Meter& meter, const Instantaneou
 
 Check check_transformers(const config::Site& site, const config::Meter& meter,
                          const acquisition::Poll& poll) {
-  std::vector<std::string> differences;
-  const auto compare = [&](const char* name, std::optional<Ratio> stored,
-                           std::optional<Ratio> configured) {
-    // A meter that applies no ratio is often left at 1; one that applies its own needs none here.
-    const bool telling = meter.line->model->primary() ? configured.has_value() : stored != Ratio();
-    if (!stored || !telling || stored == configured.value_or(Ratio())) return;
-    differences.push_back(fmt::format("{} is {} in the meter, {} in the configuration", name,
-                                      stored->text(), configured.value_or(Ratio()).text()));
-  };
-  compare("ct", poll.ratios.ct, meter.ct);
-  compare("vt", poll.ratios.vt, meter.vt);
   const char* mend =
       "Read the transformers' nameplates and correct the wrong side; `metergate replacement add "
       "--same-meter` dates a ratio back.";
-  if (!differences.empty()) {
-    return advised("ratios", meter.name, Verdict::kFault, join(differences, "; "),
+  if (const auto difference = service::ratio_difference(meter, poll)) {
+    return advised("ratios", meter.name, Verdict::kFault, *difference,
                    {"The transformers were changed, or one side is mistyped.", mend});
   }
   double watts = 0;

@@ -1,7 +1,8 @@
 #include "gateway/receiver/commands.hpp"
 
 #include "gateway/base/exact.hpp"
-#include "gateway/base/toml_section.hpp"
+#include "gateway/base/files.hpp"
+#include "gateway/exchange/prices_file.hpp"
 #include "gateway/wire/backoff.hpp"
 #include "gateway/wire/commands.hpp"
 #include "gateway/wire/records.hpp"
@@ -55,21 +56,14 @@ std::string queue_command(Database& db, const Order& order, Instant now) {
 }
 
 std::vector<std::filesystem::path> price_files(const std::filesystem::path& toml) {
-  const TomlSection prices = TomlSection::load(toml);
   std::vector<std::filesystem::path> files{toml};
-  for (const std::string& key : prices.keys()) {
-    if (!prices.holds_text(key)) continue;
-    const std::filesystem::path named = *prices.text(key);
-    const std::filesystem::path file = toml.parent_path() / named;
-    const bool looks_like_file = named.has_extension() && !parse_decimal(named.string(), 0);
-    if (!std::filesystem::is_regular_file(file)) {
-      if (looks_like_file) prices.fail(key, fmt::format("there is no file {}", file.string()));
-      continue;
-    }
+  for (const std::filesystem::path named :
+       exchange::files_of_price_list(read_file(toml, 4 * kMiB), toml)) {
     if (named.lexically_normal().has_parent_path()) {
-      prices.fail(key, fmt::format("{} must lie beside this file to be sent", named.string()));
+      throw InputError("{}: {} must lie beside this file to be sent", toml.string(),
+                       named.string());
     }
-    if (std::ranges::find(files, file) == files.end()) files.push_back(file);
+    files.push_back(toml.parent_path() / named);
   }
   return files;
 }

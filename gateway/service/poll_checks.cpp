@@ -1,41 +1,14 @@
 #include "gateway/service/poll_checks.hpp"
 
+#include "gateway/service/identity.hpp"
+
 namespace metergate::service {
 namespace {
 
-std::string_view without_leading_zeros(std::string_view serial) {
-  return serial.substr(std::min(serial.find_first_not_of('0'), serial.size()));
-}
-
-void check_serial(Ledger& ledger, const MeterState& meter, const acquisition::Poll& poll) {
-  const auto& expected = meter.settings->serial;
-  if (!poll.serial) return;
-  if (!expected || without_leading_zeros(*expected) == without_leading_zeros(*poll.serial)) {
-    return ledger.alerts.clear(ledger.now.time, "serial-mismatch", meter.name());
-  }
-  ledger.alerts.raise(ledger.now.time, Severity::kFault, "serial-mismatch", meter.name(),
-                      fmt::format("the meter's serial number is {}, but the configuration says {}; "
-                                  "check the address, or record the replacement",
-                                  *poll.serial, *expected));
-}
-
-void check_ratios(Ledger& ledger, const MeterState& meter, const acquisition::Poll& poll) {
-  const config::Meter& settings = *meter.settings;
-  std::vector<std::string> differences;
-  const auto compare = [&](const char* name, const auto& stored, const auto& configured) {
-    if (!stored || stored == configured.value_or(Ratio())) return;
-    // A meter that applies no ratios is often left at the factory's 1; one that applies its own
-    // needs none configured.
-    if (settings.line->model->primary() ? !configured : stored == Ratio()) return;
-    differences.push_back(fmt::format("{} is {} in the meter but {} in the configuration", name,
-                                      stored->text(), configured.value_or(Ratio()).text()));
-  };
-  compare("ct", poll.ratios.ct, settings.ct);
-  compare("vt", poll.ratios.vt, settings.vt);
-  if (differences.empty())
-    return ledger.alerts.clear(ledger.now.time, "ratio-mismatch", meter.name());
-  ledger.alerts.raise(ledger.now.time, Severity::kFault, "ratio-mismatch", meter.name(),
-                      join(differences) + "; check both against the transformers' nameplates");
+void report_difference(Ledger& ledger, const MeterState& meter, const char* kind,
+                       const std::optional<std::string>& difference, const char* mend) {
+  if (!difference) return ledger.alerts.clear(ledger.now.time, kind, meter.name());
+  ledger.alerts.raise(ledger.now.time, Severity::kFault, kind, meter.name(), *difference + mend);
 }
 
 analysis::MeterWatch& watch_of(Ledger& ledger, MeterState& meter) {
@@ -69,8 +42,12 @@ void check_wiring(Ledger& ledger, MeterState& meter) {
 
 void check_poll(Ledger& ledger, MeterState& meter) {
   const acquisition::Poll& poll = meter.latest->poll;
-  check_serial(ledger, meter, poll);
-  check_ratios(ledger, meter, poll);
+  if (poll.serial) {
+    report_difference(ledger, meter, "serial-mismatch", serial_difference(*meter.settings, poll),
+                      "; check the address, or record the replacement");
+  }
+  report_difference(ledger, meter, "ratio-mismatch", ratio_difference(*meter.settings, poll),
+                    "; check both against the transformers' nameplates");
   check_wiring(ledger, meter);
 }
 

@@ -9,7 +9,7 @@ import tempfile
 os.environ.setdefault("METERGATE_BIN", "build/release/bin")
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "e2e"))
 from gateway import Gateway, days_ago, point, start_simulator  # noqa: E402, F401
-from harness import BIN, Processes, free_port, run, wait_for  # noqa: E402, F401
+from harness import BIN, Processes, run, wait_for  # noqa: E402, F401
 
 
 @contextlib.contextmanager

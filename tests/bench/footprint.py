@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""The daemon's resident memory and idle CPU, with its uplink and web console running.
+"""The daemon's resident memory and idle CPU, with its uplink up and a user in its web console.
 
 Each meter has a point with two months of hours. Idle is the time between polls.
 """
@@ -9,8 +9,9 @@ import pathlib
 import re
 import time
 
-from bench import Gateway, days_ago, free_port, point, report, start_simulator, wait_for, workshop
+from bench import days_ago, point, report, start_simulator, wait_for, workshop
 from gateway import Centre
+from web import WebGateway
 
 MODELS = ["eastron-sdm630", "schneider-iem3155", "mercury-234", "abb-a44"]
 
@@ -46,8 +47,9 @@ def measure(meters, buses, most_megabytes):
         (processes.folder / "sim.toml").write_text(simulated)
         start_simulator(processes, "--config", processes.folder / "sim.toml")
         centre = Centre(processes).start()
-        web = f'[web]\nlisten = "127.0.0.1:{free_port()}"\n'
-        site = Gateway(processes, tables + centre.uplink + web).start()
+        site = WebGateway(processes, tables + centre.uplink).start()
+        site.add_user("technician")
+        assert site.client("technician").run("status").status == 200
 
         def settled():
             time.sleep(3)

@@ -68,6 +68,11 @@ TEST(Site, ReadsAsWindowsSavesIt) {
   }
 }
 
+TEST(Site, OneStrayByteDoesNotGarbleEveryName) {
+  EXPECT_THAT(mistake("baud = 9600", "baud = 9600 # \xE0"),
+              HasSubstr("site.toml:8: the file is UTF-8, but this line is not"));
+}
+
 TEST(Site, AMistakeGetsItsFileLineAndMend) {
   EXPECT_THAT(mistake("baud", "boud"), AllOf(HasSubstr("site.toml:8: unknown key \"boud\""),
                                              HasSubstr("did you mean \"baud\"")));

@@ -30,13 +30,18 @@ def test_orders_wait_for_an_offline_gateway_and_run(processes, tmp_path):
     calendar.write_text('<calendar year="2031"><days><day d="01.01" t="1"/></days></calendar>')
     order("calendar", "import", calendar)
     order("act", "add", "--point", "p", "--kind", "meter-fault", "--at", day[1], "--until", day[2])
+    (tmp_path / "rates.csv").write_text("date," + ",".join(map(str, range(1, 25))) + "".join(
+        f"\n2026-04-{day:02}" + ",4000" * 24 for day in range(1, 31)))
+    (tmp_path / "april.toml").write_text('period = "2026-04"\nvat_percent = 22\n'
+                                         '[category.3]\nenergy = "rates.csv"\n')
+    order("prices", "add", tmp_path / "april.toml")
     site.start()
 
     def states():
         listed = json.loads(centre.run("commands", "--gateway", "ps-north", "--format",
                                        "json").stdout)
         return [command["state"] for command in listed["commands"]]
-    wait_for(lambda: states() == ["done"] * 5, "the orders")
+    wait_for(lambda: states() == ["done"] * 6, "the orders")
     [act] = site.json("act", "list")["acts"]
     assert act["author"] == "centre: dispatcher"
     assert 2031 in [year["year"] for year in site.json("calendar", "list")["years"]]
