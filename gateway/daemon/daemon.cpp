@@ -112,7 +112,8 @@ void Daemon::wait_for_work() {
   if (!store_failure_.empty()) {
     ::poll(watched.data(), 1, kRetryMs);
   } else if (::poll(watched.data(), watched.size(), kTickMs) > 0) {
-    ::poll(watched.data(), 1, static_cast<int>(kGathering.count()));
+    ::poll(watched.data(), 1,
+           static_cast<int>(gathering_time(service::system_clock().wall()).count()));
   }
 }
 

@@ -13,6 +13,11 @@
 
 namespace metergate::daemon {
 
+// Nearly all that is stored arrives as an hour begins, and each commit writes some pages anew.
+std::chrono::milliseconds gathering_time(link::WallTime now) {
+  return now - std::chrono::floor<std::chrono::hours>(now) < 1min ? 2500ms : 400ms;
+}
+
 Inbox::Inbox(std::size_t most_waiting)
     : most_waiting_(most_waiting), signal_(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
   if (!signal_) throw Failure("eventfd: {}", last_error());

@@ -9,8 +9,8 @@
 
 namespace metergate::daemon {
 
-// Observations that arrive within this time share one commit.
-inline constexpr std::chrono::milliseconds kGathering{400};
+// How long to wait after an observation, so that those that follow share its commit.
+std::chrono::milliseconds gathering_time(link::WallTime now);
 
 // Holds what the buses report until the store takes it, so that no bus ever waits for the disk.
 class Inbox {

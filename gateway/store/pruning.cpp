@@ -9,7 +9,7 @@ std::optional<Hour> first_queued_hour(Store& store, PointId point) {
 }
 
 void prune_hours(Store& store, PointId point, Hour before) {
-  store.database.run("DELETE FROM hours WHERE point = ? AND hour < ?", point, before);
+  store.database.run("DELETE FROM hour_rows WHERE point = ? AND hour < ?", point, before);
   store.database.run("UPDATE points SET pruned_until = max(pruned_until, ?) WHERE id = ?", before,
                      point);
 }

@@ -1,7 +1,6 @@
 // What a gateway of 32 meters writes to its flash in a day, and how its store grows in a year.
 // Usage: store-wear [DAYS [MODEL]]   28 days of mixed models by default.
 #include "gateway/base/program.hpp"
-#include "gateway/daemon/inbox.hpp"
 #include "tests/plant/plant.hpp"
 
 namespace {
@@ -19,7 +18,7 @@ int measure(int days, const std::vector<sim::Model>& models) {
   std::int64_t by_upkeep = 0;
   const auto run_days = [&](int count) {
     for (int day = 0; day < count; ++day) {
-      plant.run_until(plant.now() + 24h, daemon::kGathering);
+      plant.run_until(plant.now() + 24h);
       const std::int64_t before = plant.disk.bytes_written();
       plant.run_upkeep();
       by_upkeep += plant.disk.bytes_written() - before;

@@ -1,1 +1,1 @@
-metergate_test(durability_test plant daemon)
+metergate_test(durability_test plant)

@@ -136,7 +136,8 @@ TEST_F(Recovery, NothingIsHalfWrittenAfterSqliteRolledBackByItself) {
 
 TEST_F(Recovery, OneFailingPointOrMeterHoldsUpNoOtherAndIsTriedAgain) {
   execute(
-      "CREATE TRIGGER a BEFORE INSERT ON hours WHEN new.point = 1 BEGIN SELECT RAISE(ABORT, 'no'); "
+      "CREATE TRIGGER a BEFORE INSERT ON hour_rows WHEN new.point = 1 BEGIN SELECT RAISE(ABORT, "
+      "'no'); "
       "END;"
       "UPDATE meters SET first_ct = '9000000000000000' WHERE id = 1");
   plant.leap_to(at("2026-03-02T14:20"));

@@ -1,1 +1,1 @@
-metergate_library(plant station rig receiver uplink)
+metergate_library(plant station rig receiver uplink daemon)

@@ -1,5 +1,6 @@
 #include "tests/plant/plant.hpp"
 
+#include "gateway/daemon/inbox.hpp"
 #include "gateway/receiver/schema.hpp"
 #include "gateway/service/observations.hpp"
 #include "gateway/wire/topics.hpp"
@@ -34,7 +35,8 @@ const std::vector<sim::Model>& Plant::mixed_models() {
 
 Plant::Plant(Instant start, int count, const std::vector<sim::Model>& models,
              std::chrono::seconds poll)
-    : line(start), station(plant_site(start, count, models, poll)) {
+    : line(start, {.paced = true, .turnaround = 20ms}),
+      station(plant_site(start, count, models, poll)) {
   station.clock.followed = &line.clock;
   station.vfs = disk.name();
   station.runtime.polling = true;
@@ -104,7 +106,7 @@ void Plant::leap_to(Instant end) {
   for (int quiet = 0; quiet < 2; quiet = exchange() ? 0 : quiet + 1) moment_ += 2min;
 }
 
-void Plant::run_until(Instant end, link::Duration gathering) {
+void Plant::run_until(Instant end) {
   // The daemon's rounds come every second, but with nothing due they write nothing.
   constexpr auto kIdleRound = 5min;
   start();
@@ -113,7 +115,7 @@ void Plant::run_until(Instant end, link::Duration gathering) {
     const link::Uptime began = line.clock.now();
     link::Uptime next = line.scheduler().step();
     if (!inbox_.empty() && !std::exchange(waiting, true)) {
-      due = line.clock.now() + gathering;
+      due = line.clock.now() + daemon::gathering_time(line.clock.wall());
     }
     const auto until_send = std::min<wire::Moment>(sender_->next_poll(), moment_ + 1h) - moment_;
     next = std::min<link::Uptime>(

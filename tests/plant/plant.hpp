@@ -16,8 +16,8 @@
 
 namespace metergate::test {
 
-// A whole site and its centre in simulated time: meters with four channels on one line, the real
-// drivers, service, store and sender, and the real receiver's intake.
+// A whole site and its centre in simulated time: meters with four channels on one line at 9600
+// baud, the real drivers, service, store and sender, and the real receiver's intake.
 class Plant {
  public:
   // Each meter, and its point, is named `name(i)`, and takes the models in turn.
@@ -31,8 +31,8 @@ class Plant {
 
   // One round of the daemon, at the end of all that time.
   void leap_to(Instant end);
-  // Rounds as the daemon makes them: it waits for `gathering` after an observation.
-  void run_until(Instant end, link::Duration gathering);
+  // Rounds as the daemon makes them, with its commits.
+  void run_until(Instant end);
   void power_cut(link::Duration length);
   void run_upkeep();
 

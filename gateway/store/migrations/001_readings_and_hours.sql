@@ -133,20 +133,27 @@ CREATE TABLE points (
 -- When and why a set of revisions was made.
 CREATE TABLE changes (id INTEGER PRIMARY KEY, time INTEGER NOT NULL, cause TEXT NOT NULL);
 
--- The hour comes before the channel so that an hour's four rows dirty one page.
-CREATE TABLE hours (
+-- The channels that got the same revision in one change share a row, which takes a third of the room.
+-- A channel's notes are null if it is not among them. The view below shows their bits.
+CREATE TABLE hour_rows (
   point INTEGER NOT NULL,
   hour INTEGER NOT NULL,
-  channel INTEGER NOT NULL,
   revision INTEGER NOT NULL,
-  energy INTEGER,
-  quality INTEGER NOT NULL,
-  method INTEGER NOT NULL,
-  donor INTEGER,
-  marks INTEGER NOT NULL,
   change INTEGER NOT NULL,
-  PRIMARY KEY (point, hour, channel, revision)
+  energy0 INTEGER, energy1 INTEGER, energy2 INTEGER, energy3 INTEGER,
+  notes0 INTEGER, notes1 INTEGER, notes2 INTEGER, notes3 INTEGER,
+  PRIMARY KEY (point, hour, revision, change)
 ) WITHOUT ROWID;
+
+CREATE VIEW hours AS
+SELECT point, hour, channel, revision, energy, notes & 15 AS quality, notes >> 4 & 63 AS method,
+  nullif(notes >> 20, 0) - 1 AS donor, notes >> 10 & 1023 AS marks, change
+FROM (
+  SELECT point, hour, 0 AS channel, revision, change, energy0 AS energy, notes0 AS notes FROM hour_rows
+  UNION ALL SELECT point, hour, 1, revision, change, energy1, notes1 FROM hour_rows
+  UNION ALL SELECT point, hour, 2, revision, change, energy2, notes2 FROM hour_rows
+  UNION ALL SELECT point, hour, 3, revision, change, energy3, notes3 FROM hour_rows
+) WHERE notes IS NOT NULL;
 
 CREATE TABLE events (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
