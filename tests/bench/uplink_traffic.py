@@ -1,8 +1,7 @@
 #!/usr/bin/python3
 """What the uplink costs on a metered link, by the kernel's count of bytes and TCP segments.
 
-    cmake --preset dev && cmake --build --preset dev --target metergate-receiver fleet-gateway
-    tests/bench/uplink_traffic.py
+    METERGATE_BIN=build/release/bin tests/bench/uplink_traffic.py
 
 It runs over mutual TLS with the shipped broker configuration. A day of a site is played quickly
 and multiplied up to 31 days. The energies are random, and so compress worse than real ones.

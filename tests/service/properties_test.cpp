@@ -23,8 +23,7 @@ class Story {
                    metering::kRulesNames.words.at(seed % 3)),
                integral ? "model = 'manual-integral'" : "model = 'manual'\nct = '100/3'");
     for (Hour one = kHours.from; one <= kHours.to; one += 1h) {
-      registers_[one] =
-          one == kHours.from ? 1'000'000 : registers_[one - 1h] + between(0, 9000);
+      registers_[one] = one == kHours.from ? 1'000'000 : registers_[one - 1h] + between(0, 9000);
     }
     for (int i = 0; i < 4; ++i) {
       if (!integral) add_intervals("p", between(1, 400));
@@ -99,7 +98,7 @@ class Properties : public testing::TestWithParam<int> {
   Station station{story.site};
 };
 
-TEST_P(Properties, HoursAddUpToTheRegisterAndNoneIsNegative) {
+TEST_P(Properties, FilledHoursAddUpToTheRegisterAndNoneIsNegative) {
   play(station, story);
   const auto values = values_of(station);
   ASSERT_EQ(values.size(), (HourRange{hour("2026-01-25"), hour("2026-04-05")}.size()));
@@ -112,7 +111,10 @@ TEST_P(Properties, HoursAddUpToTheRegisterAndNoneIsNegative) {
     const auto hours = station.hours("p", {from->first, to->first});
     const bool set_aside =
         std::ranges::any_of(hours, [](const auto& one) { return one.value.marks != 0; });
-    if (!set_aside && from->first >= values.front().start) {
+    // With no gap hour to take up their rounding, measured hours stand as they are.
+    const bool has_gap = std::ranges::any_of(
+        hours, [](const auto& one) { return one.value.quality != metering::Quality::kMeasured; });
+    if (has_gap && !set_aside && from->first >= values.front().start) {
       Wh sum = 0;
       for (const auto& one : hours) sum += one.value.energy.value();
       EXPECT_EQ(sum, to_primary(to->second * kMicroWhPerWh, story.ratio) -
