@@ -29,7 +29,8 @@ void News::show_frame(const Json& frame) const {
   if (format_ == Format::kJson) {
     fmt::print("{}\n", service::json_text(frame));
   } else {
-    const std::string who = frame["meter"] == "" ? cell(frame["bus"]) : cell(frame["meter"]);
+    const std::string who =
+        cell(frame["meter"]).empty() ? cell(frame["bus"]) : cell(frame["meter"]);
     fmt::print("{}{}",
                paragraph(fmt::format("{} {} {}: {}", cell(frame["time"]), who,
                                      cell(frame["direction"]), cell(frame["meaning"]))),

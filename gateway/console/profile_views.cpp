@@ -20,7 +20,7 @@ std::string explain_text(const Json& hour) {
   std::string text = paragraph(
       fmt::format("{}, {}, the hour from {}: {}, {}{}.", cell(hour["point"]), cell(hour["channel"]),
                   cell(hour["start"]), value, cell(hour["quality"]),
-                  hour["method"] == "" ? "" : " by method " + cell(hour["method"])));
+                  cell(hour["method"]).empty() ? "" : " by method " + cell(hour["method"])));
   text += '\n';
   for (const Json& sentence : hour["explanation"]) text += paragraph(cell(sentence));
   text += "\nRevisions:\n";
@@ -28,7 +28,7 @@ std::string explain_text(const Json& hour) {
     text +=
         paragraph(fmt::format("{}. {} {} {}, made at {}{}", cell(one["revision"]), cell(one["kwh"]),
                               cell(one["quality"]), cell(one["method"]), cell(one["made"]),
-                              one["cause"] == "" ? "" : " after " + cell(one["cause"])),
+                              cell(one["cause"]).empty() ? "" : " after " + cell(one["cause"])),
                   2);
   }
   return text;

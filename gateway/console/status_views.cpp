@@ -158,7 +158,7 @@ std::string scan_text(const Json& result) {
   for (const Json& meter : result["meters"]) text += cell(meter["block"]) + '\n';
   if (result["meters"].empty())
     text = "# No meter answered. Try --bauds all --formats all, and check A and B.\n";
-  if (result["problem"] != "") {
+  if (!cell(result["problem"]).empty()) {
     for (const std::string& line : wrapped(cell(result["problem"]), kWidth - 2))
       text += "# " + line + '\n';
   }

@@ -1,5 +1,6 @@
 #include "gateway/receiver/commands.hpp"
 
+#include "gateway/base/encoding.hpp"
 #include "gateway/base/exact.hpp"
 #include "gateway/base/files.hpp"
 #include "gateway/exchange/prices_file.hpp"
@@ -56,14 +57,18 @@ std::string queue_command(Database& db, const Order& order, Instant now) {
 }
 
 std::vector<std::filesystem::path> price_files(const std::filesystem::path& toml) {
+  const std::string text = decode_text(read_file(toml, 4 * kMiB), toml.string());
   std::vector<std::filesystem::path> files{toml};
-  for (const std::filesystem::path named :
-       exchange::files_of_price_list(read_file(toml, 4 * kMiB), toml)) {
+  for (const std::filesystem::path named : exchange::files_of_price_list(text, toml)) {
+    const auto line = 1 + std::ranges::count(text.substr(0, text.find(named.string())), '\n');
     if (named.lexically_normal().has_parent_path()) {
-      throw InputError("{}: {} must lie beside this file to be sent", toml.string(),
+      throw InputError("{}:{}: {} must lie beside this file to be sent", toml.string(), line,
                        named.string());
     }
     files.push_back(toml.parent_path() / named);
+    if (!std::filesystem::is_regular_file(files.back())) {
+      throw InputError("{}:{}: there is no file {}", toml.string(), line, files.back().string());
+    }
   }
   return files;
 }

@@ -177,6 +177,7 @@ export const EVENTS = {
   'upload-refused': t('The centre refused data', 'Центр отклонил данные'),
   'backup-failed': t('Backup failed', 'Не создана резервная копия'),
   'disk-full': t('Disk is full', 'Диск заполнен'),
+  'processing-failed': t('Processing failed', 'Ошибка обработки'),
   'store-damaged': t('Store is damaged', 'Хранилище повреждено'),
   'store-io-error': t('Store cannot be read or written', 'Ошибка чтения или записи хранилища'),
   'store-over-limit': t('Store is over its limit', 'Превышен размер хранилища'),
