@@ -66,8 +66,9 @@ class Review {
     }
     const metering::MeasuringComplex complex = ledger_.complex_of(readings_);
     for (std::size_t i = 1; i < series.size(); ++i) {
-      series[i].new_meter = !complex.same_register(channel, series[i - 1].time, series[i].time - 1s) ||
-                            !complex.same_register(channel, series[i - 1].time - 1s, series[i - 1].time);
+      series[i].new_meter =
+          !complex.same_register(channel, series[i - 1].time, series[i].time - 1s) ||
+          !complex.same_register(channel, series[i - 1].time - 1s, series[i - 1].time);
     }
     const config::Meter& settings = *meter_.settings;
     const auto judgements = metering::review_entered(
@@ -142,7 +143,8 @@ std::size_t review_entered_registers(Ledger& ledger, const MeterState& meter,
 void review_stored_registers(Ledger& ledger, const MeterState& meter, Instant from, Instant to) {
   constexpr auto kReopened = 3h;
   constexpr auto kNeighbourhood = 50h;
-  auto rows = ledger.store.readings(meter.id).register_rows(from - kNeighbourhood, to + kNeighbourhood);
+  auto rows =
+      ledger.store.readings(meter.id).register_rows(from - kNeighbourhood, to + kNeighbourhood);
   std::erase_if(rows, [](const RegisterRow& row) { return row.source != Source::kStoredProfile; });
   Review(ledger, meter, Source::kStoredProfile, std::move(rows)).run(from - kReopened, {});
 }
@@ -150,7 +152,8 @@ void review_stored_registers(Ledger& ledger, const MeterState& meter, Instant fr
 void touch_new_channels(Ledger& ledger, const MeterState& meter, const store::MeterRow& before,
                         const store::MeterRow& after) {
   for (const Channel channel : kChannels) {
-    if (after.has_data(channel) && !before.has_data(channel)) return ledger.touch(meter, kFirstHour);
+    if (after.has_data(channel) && !before.has_data(channel))
+      return ledger.touch(meter, kFirstHour);
   }
 }
 
@@ -168,7 +171,7 @@ bool keep_interval(Ledger& ledger, const MeterState& meter, store::Readings& rea
   bool sound = true;
   for (const Channel channel : kChannels) {
     const auto& energy = interval.energy[channel];
-    if (!energy || (*energy >= 0 && *energy <= most)) continue;
+    if (!energy || *energy <= most) continue;
     row.rejected[channel] = true;
     sound = false;
     ledger.alerts.note(

@@ -1,6 +1,7 @@
 #include "gateway/store/readings.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace metergate::store {
 namespace {
@@ -27,6 +28,27 @@ PerChannel<T> unpack(unsigned packed, unsigned bits) {
   return values;
 }
 
+// Most meters count in tenths of a Wh or coarser. Stored as minus the number of tenths, such a
+// value is two bytes shorter, which is an eighth of a Mercury site's growth.
+constexpr MicroWh kTenth = kMicroWhPerWh / 10;
+
+MicroWh expanded(std::int64_t stored) { return stored < 0 ? -stored * kTenth : stored; }
+
+Energies expanded(Energies stored) {
+  for (auto& value : stored.values) {
+    if (value) value = expanded(*value);
+  }
+  return stored;
+}
+
+Energies shortened(Energies energy) {
+  for (auto& value : energy.values) {
+    if (value && *value < 0) throw std::invalid_argument("a reading is never negative");
+    if (value && *value % kTenth == 0) value = -*value / kTenth;
+  }
+  return energy;
+}
+
 std::string select_registers(std::string_view where) {
   return fmt::format(
       "SELECT time, source, shown0, shown1, shown2, shown3, offset0, offset1, offset2, offset3, "
@@ -39,6 +61,7 @@ std::vector<RegisterRow> read_registers(Query rows) {
   while (rows.next()) {
     RegisterRow& row = result.emplace_back();
     rows.read(row.time, row.source, row.shown, row.offsets);
+    row.shown = expanded(row.shown);
     row.verdicts = unpack<metering::Verdict>(rows.read<unsigned>(), kVerdictBits);
     rows.read(row.marks, row.on_schedule);
   }
@@ -69,7 +92,7 @@ void Readings::put(const RegisterRow& row) {
       "INSERT INTO registers VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14) "
       "ON CONFLICT DO UPDATE SET (shown0, shown1, shown2, shown3, offset0, offset1, offset2, "
       "offset3, verdicts, marks, on_schedule) = (?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)",
-      meter_.id, merged.time, merged.source, merged.shown, merged.offsets,
+      meter_.id, merged.time, merged.source, shortened(merged.shown), merged.offsets,
       pack(merged.verdicts, kVerdictBits), merged.marks, merged.on_schedule);
   note_channels(row.shown, meter_.has_registers);
 }
@@ -78,8 +101,8 @@ void Readings::put(const IntervalRow& row) {
   const metering::Interval& interval = row.interval;
   const auto run = [&](std::string_view sql, const auto&... more) {
     return database_.run(sql, meter_.id, interval.start, interval.length, row.source,
-                         interval.primary, interval.energy, pack(row.rejected, 1), interval.marks,
-                         more...);
+                         interval.primary, shortened(interval.energy), pack(row.rejected, 1),
+                         interval.marks, more...);
   };
   // Not one upsert: its trigger would slow every insert of a long import.
   if (run("INSERT OR IGNORE INTO intervals VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)") == 0) {
@@ -141,6 +164,7 @@ std::vector<IntervalRow> Readings::interval_rows(HourRange hours) const {
     IntervalRow& row = result.emplace_back();
     metering::Interval& one = row.interval;
     rows.read(one.start, one.length, row.source, one.primary, one.energy, one.marks);
+    one.energy = expanded(one.energy);
     row.rejected = unpack<bool>(rows.read<unsigned>(), 1);
   }
   return result;
@@ -174,8 +198,10 @@ void Readings::add_break(Source source, Channel channel, metering::Break gap) {
 }
 
 void Readings::remove_breaks(Source source, Channel channel, Instant after, Instant until) {
-  database_.run("DELETE FROM breaks WHERE (meter, source, channel) = (?, ?, ?) AND first_after > ? AND first_after <= ?",
-                meter_.id, source, channel, after, until);
+  database_.run(
+      "DELETE FROM breaks WHERE (meter, source, channel) = (?, ?, ?) AND first_after > ? AND "
+      "first_after <= ?",
+      meter_.id, source, channel, after, until);
 }
 
 std::vector<metering::Slot> Readings::slots(Channel channel, HourRange hours) const {
@@ -190,6 +216,7 @@ std::vector<metering::Slot> Readings::slots(Channel channel, HourRange hours) co
   while (rows.next()) {
     metering::Slot& slot = result.emplace_back();
     rows.read(slot.start, slot.length, slot.energy, slot.source, slot.marks, slot.primary);
+    slot.energy = expanded(slot.energy);
   }
   return result;
 }

@@ -1,5 +1,6 @@
 -- Times are seconds, and hours are hours, since 1970 in UTC. A reading is in millionths of a Wh as
 -- the meter shows it; an hour is in Wh on the primary side. Columns 0-3 are the four channels.
+-- In `registers`, `intervals` and `restated`, a negative reading is minus a count of tenths of a Wh.
 
 CREATE TABLE facts (name TEXT PRIMARY KEY, value NOT NULL) WITHOUT ROWID;
 -- A migration that older releases cannot live with raises this to its own number.
