@@ -8,7 +8,7 @@ namespace {
 
 View view_of(std::string_view command) {
   for (const auto area :
-       {status_views, doctor_views, profile_views, settlement_views, backup_views, user_views}) {
+       {status_views, doctor_views, profile_views, settlement_views, user_views}) {
     for (View& view : area()) {
       if (view.command == command) return std::move(view);
     }

@@ -30,7 +30,6 @@ std::vector<View> status_views();
 std::vector<View> doctor_views();
 std::vector<View> profile_views();
 std::vector<View> settlement_views();
-std::vector<View> backup_views();
 std::vector<View> user_views();
 
 }  // namespace metergate::console
