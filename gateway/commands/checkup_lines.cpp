@@ -104,8 +104,10 @@ Check check_meter(const MeterStatus& meter, const BusStatus& bus, const Survey& 
   const auto poll = facts.polls.find(meter.name);
   if (poll == facts.polls.end()) {
     if (!bus.up) return {"meter", meter.name, Verdict::kSkipped, "its port is down"};
-    if (cause == Cause::kEcho && !others_answer)
+    // An echo also causes errors of other kinds, which may outnumber its own.
+    if (facts.new_errors(meter, Cause::kEcho) > 0 && !others_answer) {
       return {"meter", meter.name, Verdict::kSkipped, "the echo hides it"};
+    }
     return advised(
         "meter", meter.name, Verdict::kFault,
         fmt::format("address {} on {}: {}", meter.address, bus.name,

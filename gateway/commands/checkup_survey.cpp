@@ -2,7 +2,6 @@
 #include <sys/socket.h>
 
 #include <mutex>
-
 #include <thread>
 
 #include "gateway/base/files.hpp"
