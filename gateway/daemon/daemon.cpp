@@ -109,7 +109,7 @@ void Daemon::reload_on_signal() {
 void Daemon::wait_for_work() {
   std::array watched{pollfd{signals_.descriptor(), POLLIN, 0},
                      pollfd{inbox_.descriptor(), POLLIN, 0}};
-  if (!store_failure_.empty()) {
+  if (store_failure_) {
     ::poll(watched.data(), 1, kRetryMs);
   } else if (::poll(watched.data(), watched.size(), kTickMs) > 0) {
     ::poll(watched.data(), 1,
@@ -147,12 +147,14 @@ void Daemon::advance() {
     }
     take_inbox();
   } catch (const std::exception& error) {
-    if (std::exchange(store_failure_, error.what()) != error.what()) {
+    if (!store_failure_ || store_failure_->cause != error.what()) {
       spdlog::error("{}; readings wait in memory until the store works again", error.what());
     }
+    const auto* of_store = dynamic_cast<const store::StoreError*>(&error);
+    store_failure_ = {error.what(), of_store != nullptr && of_store->is_disk_full()};
     return;
   }
-  if (!std::exchange(store_failure_, {}).empty()) spdlog::info("the store works again");
+  if (std::exchange(store_failure_, std::nullopt)) spdlog::info("the store works again");
 }
 
 // Polling goes on whatever becomes of these.
@@ -180,10 +182,12 @@ void Daemon::run() {
   }
   advance();
   // On a full disk even the socket may have to wait.
-  if (store_failure_.empty()) console_.emplace(gateway_);
+  if (!store_failure_) console_.emplace(gateway_);
+  supervisor_.ready();
   for (bool stopping = false; !stopping;) {
+    supervisor_.report(health_of(buses_.heartbeats(), store_failure_));
     if (!console_) run_aside("the console", [this] { console_.emplace(gateway_); });
-    if (store_failure_.empty()) {
+    if (!store_failure_) {
       run_aside("the upkeep", [this] { upkeep_.start(gateway_); });
       run_aside("settlement", [this] { chores_.run(gateway_); });
     }
@@ -195,6 +199,7 @@ void Daemon::run() {
     }
     if (!stopping) advance();
   }
+  supervisor_.stopping();
   stop_parts();
   gateway_.mend();
   take_inbox();

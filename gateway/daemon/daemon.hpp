@@ -9,6 +9,7 @@
 #include "gateway/control/server.hpp"
 #include "gateway/daemon/inbox.hpp"
 #include "gateway/daemon/signals.hpp"
+#include "gateway/daemon/supervisor.hpp"
 #include "gateway/daemon/upkeep_slot.hpp"
 #include "gateway/daemon/uplink_slot.hpp"
 #include "gateway/daemon/web_slot.hpp"
@@ -43,6 +44,7 @@ class Daemon {
   void stop_parts();
 
   Signals& signals_;
+  Supervisor supervisor_;
   store::StateLock lock_;
   Inbox inbox_;
   acquisition::Acquisition buses_;
@@ -54,7 +56,7 @@ class Daemon {
   service::SettlementChores chores_;
   UpkeepSlot upkeep_;
   bool parts_started_ = false;
-  std::string store_failure_;
+  std::optional<StoreFailure> store_failure_;
   std::map<std::string, std::string> side_failures_;  // the last one logged, by what failed
 };
 

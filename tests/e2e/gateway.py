@@ -54,8 +54,8 @@ class Gateway:
         self.config.write_text('[gateway]\nid = "ps-north"\ntimezone = "Europe/Moscow"\n'
                                f'state_dir = "state"\nclock = "system"\n{tables}')
 
-    def start(self):
-        self.daemon = self.processes.start(BIN / "metergated", "--config", self.config)
+    def start(self, **options):
+        self.daemon = self.processes.start(BIN / "metergated", "--config", self.config, **options)
         socket = self.folder / "state/console.sock"
         wait_for(lambda: self.daemon.poll() is not None
                  or socket.exists() and self.json("status")["running"],
