@@ -1,10 +1,12 @@
 #include "gateway/store/state_folder.hpp"
 
+#include <fcntl.h>
 #include <sqlite3.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "gateway/base/files.hpp"
+#include "gateway/base/unique_fd.hpp"
 #include "gateway/store/copies.hpp"
 
 namespace metergate::store {
@@ -27,7 +29,7 @@ std::uintmax_t size_or_zero(const fs::path& file) {
   return error ? 0 : size;
 }
 
-// `restore` may be run by root, and the daemon must be able to write what it leaves.
+// A command may be run by root, and the daemon must be able to write what it leaves.
 void hand_to_owner_of(const fs::path& folder, const fs::path& file) {
   struct stat owner{};
   if (::geteuid() != 0 || ::stat(folder.c_str(), &owner) != 0) return;
@@ -79,8 +81,14 @@ void StateFolder::discard_backup(const fs::path& backup) const {
 void StateFolder::prepare() const {
   finish_replacement();
   const fs::path file = store_file(folder_);
-  if (backups().empty() || (fs::exists(file) && fs::file_size(file) > 0)) return;
-  throw StoreError(SQLITE_CORRUPT, file.string() + ": it is missing or empty, but has a backup");
+  if (fs::exists(file) && fs::file_size(file) > 0) return;
+  if (!backups().empty()) {
+    throw StoreError(SQLITE_CORRUPT, file.string() + ": it is missing or empty, but has a backup");
+  }
+  // SQLite gives its log to the owner of this file. If it cannot be made, SQLite will say why.
+  if (UniqueFd(::open(file.c_str(), O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0644))) {
+    hand_to_owner_of(folder_, file);
+  }
 }
 
 fs::path StateFolder::replace(const std::optional<fs::path>& source, Instant now,
@@ -126,7 +134,7 @@ void StateFolder::finish_replacement() const {
   for (const char* suffix : {"-wal", "-shm", "-journal", ""}) {
     const fs::path file = store_file(folder_).string() + suffix;
     if (!fs::exists(file)) continue;
-    fs::create_directory(place);
+    if (fs::create_directory(place)) hand_to_owner_of(folder_, place);
     rename_durably(file, place / file.filename());
   }
   rename_durably(replacement, store_file(folder_));
