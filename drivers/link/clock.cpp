@@ -13,7 +13,12 @@ class SystemClock final : public Clock {
     return std::chrono::seconds(time.tv_sec) + Duration(time.tv_nsec / 1000);
   }
   WallTime wall() const override {
-    return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+    // From 2038 this fails where time_t has 32 bits, and std::chrono would return whatever was on
+    // the stack. Nothing trusts 1970.
+    timespec time{};
+    if (::clock_gettime(CLOCK_REALTIME, &time) != 0) return {};
+    return WallTime(std::chrono::seconds(time.tv_sec) +
+                    std::chrono::milliseconds(time.tv_nsec / 1'000'000));
   }
 };
 

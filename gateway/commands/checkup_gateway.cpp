@@ -18,6 +18,14 @@ Check check_daemon(const config::Site& site, const Survey& facts) {
 }
 
 Check check_own_clock(const config::Site& site, const Survey& facts) {
+  if (facts.clock_doubt.empty() && facts.clock_ends - facts.now < std::chrono::days(2 * 365)) {
+    return {"clock",
+            site.gateway.id,
+            Verdict::kWarning,
+            "this system cannot tell a time after " + site.gateway.zone.format(facts.clock_ends),
+            "It counts seconds in 32 bits. From then on no hour is published.",
+            "Move the gateway and its state folder to a system with 64-bit time."};
+  }
   if (facts.clock_doubt.empty()) {
     const bool by_ntp = site.gateway.clock == config::ClockTrust::kNtp;
     return {"clock", site.gateway.id, Verdict::kOk,

@@ -66,6 +66,17 @@ TEST_F(Checkup, WarnsOfACalendarAMonthAhead) {
   EXPECT_EQ(found("calendar").verdict, Verdict::kFault);
 }
 
+TEST_F(Checkup, WarnsTwoYearsBeforeA32BitClockEnds) {
+  facts.now = test::at("2036-01-01");
+  EXPECT_EQ(found("clock").verdict, Verdict::kOk);
+  facts.now = test::at("2036-02-01");
+  if (sizeof(std::time_t) > 4) {
+    EXPECT_EQ(found("clock").verdict, Verdict::kOk);
+  } else {
+    EXPECT_THAT(found("clock").finding, testing::HasSubstr("after 2038-01-19T06:14"));
+  }
+}
+
 TEST_F(Checkup, JudgesTheGatewaysOwnState) {
   for (const Check& check : check_gateway(site, facts))
     EXPECT_EQ(check.verdict, Verdict::kOk) << check.name;

@@ -38,6 +38,15 @@ TEST(DayMatching, PassesOverADayThatLacksTheHour) {
   EXPECT_EQ(site.hour("p", "2026-03-02T11:00"), "3.011 substituted last-year 2025-03-03T11:00");
 }
 
+TEST(DayMatching, WorksPastTheEndOf32BitTime) {
+  Station site(manual_point("p", "since = 2038-01-01\nrules = '2020'"));
+  site.clock.time = at("2039-02-01");
+  site.import("p", hours_csv("2038-01-01", "2038-02-01", telling_load));
+
+  EXPECT_EQ(site.hour("p", "2038-01-19T07:00"), "19.007 measured meter");
+  EXPECT_EQ(site.hour("p", "2039-01-25T10:00"), "26.010 substituted last-year 2038-01-26T10:00");
+}
+
 TEST(Rules2012, HistoryFillsTwoPeriodsAndThenMaximumPowerDoes) {
   Station site(manual_point("p", "since = 2026-01-01\nmax_power_kw = 150"));
   site.import("p", hours_csv("2026-01-01", "2026-01-30", telling_load));
