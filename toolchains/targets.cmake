@@ -21,7 +21,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-subobject-linkage)
 endif()
 add_compile_definitions(_GLIBCXX_ASSERTIONS _FILE_OFFSET_BITS=64)
-add_link_options(-Wl,--gc-sections -Wl,--as-needed)
+add_link_options(-Wl,--gc-sections -Wl,--as-needed -Wl,-z,relro,-z,now)
 include_directories(${PROJECT_SOURCE_DIR})
 
 # metergate_library(name [dependency...]): every source of the folder but *main.cpp.
@@ -32,11 +32,14 @@ function(metergate_library name)
   target_link_libraries(${name} PUBLIC ${ARGN})
 endfunction()
 
+add_custom_target(programs)
+
 # metergate_program(name source [dependency...])
 function(metergate_program name source)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE ${ARGN})
   install(TARGETS ${name})
+  add_dependencies(programs ${name})
 endfunction()
 
 # metergate_data(folder pattern): data files, found by programs at ../share/metergate/<folder>
