@@ -3,10 +3,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-sources() { find .ci deploy drivers gateway proto tests toolchains -type f \( "$@" \) -print0; }
+sources() { find .ci deploy drivers firmware gateway proto tests toolchains -type f \( "$@" \) -print0; }
 
 sources -name '*.cpp' -o -name '*.hpp' | xargs -0r clang-format-19 --dry-run --Werror
-sources -name '*.sh' -o -path .ci/run | xargs -0r shellcheck --external-sources
+sources -name '*.sh' -o -exec awk '{ exit !/^#!.*sh$/ }' {} ';' -size +0 |
+  xargs -0r shellcheck --external-sources
 /usr/bin/python3 -m flake8
 sources -name '*.py' -not -path 'tests/*' | xargs -0r /usr/bin/python3 -m mypy --strict
 tsc --project gateway/web/jsconfig.json

@@ -1,12 +1,8 @@
 metergate_library(console control)
 metergate_program(metergate main.cpp console)
 
-# Nothing built is run by the build. The installation asks a console for its commands: the built
-# one, through CMAKE_CROSSCOMPILING_EMULATOR if there is one, or else this.
-set(METERGATE_HOST_CONSOLE "" CACHE FILEPATH "A metergate for this machine, when cross-compiling")
-if(METERGATE_HOST_CONSOLE)
-  set(console_command ${METERGATE_HOST_CONSOLE})
-elseif(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
+# Nothing built is run by the build. The installation asks the console for its commands.
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
   set(console_command ${CMAKE_CROSSCOMPILING_EMULATOR} ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/metergate)
 endif()
 configure_file(manual/write.cmake.in write_manual.cmake @ONLY)
