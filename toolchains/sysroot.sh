@@ -21,6 +21,8 @@ bootstrap "$sysroot" --mode=chrootless --variant=extract --arch="$1" --include="
   --extract-hook='for deb in "$1"/var/cache/apt/archives/lib*.deb "$1"/var/cache/apt/archives/zlib*.deb
     do dpkg-deb --info "$deb" shlibs 2>/dev/null || true; done >"$1/shlibs"'
 
+# qemu-user would look for /dev/ptmx and the like in here first.
+rm -rf "${sysroot:?}"/{dev,etc,tmp,var}
 # An absolute link would lead to this machine's own libraries.
 find "$sysroot" -type l -lname '/*' -print0 | while IFS= read -rd '' link; do
   ln -sfnr "$sysroot$(readlink "$link")" "$link"

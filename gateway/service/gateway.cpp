@@ -122,7 +122,9 @@ void Gateway::open() {
                                                state_->clock.instant(), vfs_);
   store::Transaction transaction = opened->transaction();
   auto ledger = adopt(configured, *opened);
-  if (opened->fact<std::string>(kGatewayFact) != settings.id) {
+  if (const auto before = opened->fact<std::string>(kGatewayFact); before != settings.id) {
+    // What still holds is raised again under the new id. Nothing else would clear the old ones.
+    if (before) ledger->alerts.clear_all_of(ledger->now.time, *before);
     opened->set_fact(kGatewayFact, settings.id);
   }
   transaction.commit();

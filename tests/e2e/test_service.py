@@ -66,6 +66,17 @@ def test_another_process_s_watchdog_is_left_alone(processes, manager):
         ["READY"], ["STATUS"], ["STOPPING", "STATUS"]]
 
 
+def test_a_new_id_leaves_no_fault_open_under_the_old_one(processes):
+    site = Gateway(processes, SHOP).start()
+    good = site.config.read_text()
+    site.config.write_text(good + "mistake = 1\n")
+    site.run("config", "reload", status=2)
+    assert [event["open"] for event in site.events("config-refused")] == [True]
+    site.stop()
+    site.config.write_text(good.replace("ps-north", "ps-south"))
+    assert [event["open"] for event in site.start().events("config-refused")] == [False]
+
+
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root can give files away")
 def test_what_root_stores_belongs_to_the_daemon_s_user(processes, tmp_path):
     site = Gateway(processes, SHOP)
