@@ -34,7 +34,7 @@ lay_files() {
   inside systemctl enable systemd-networkd metergate-data metergate-confirm
   inside systemctl disable systemd-networkd-wait-online
   # Each would fail on a read-only root, or take memory for nothing.
-  inside systemctl mask systemd-logind getty-static getty@tty1 dpkg-db-backup.timer \
+  inside systemctl mask getty-static getty@tty1 dpkg-db-backup.timer \
     e2scrub_all.timer e2scrub_reap apt-daily.timer apt-daily-upgrade.timer systemd-pstore
 }
 

@@ -7,7 +7,9 @@ std::vector<Option> with_reading_options(std::vector<Option> options) {
                  {{"code", "CODE", "The point to take from an 80020 file"},
                   {"channel", "CHANNEL", "What a single column of values holds"},
                   {"sheet", "NAME", "The sheet to take from a workbook"},
-                  {"timezone", "ZONE", "Of times with no offset; the site's by default"},
+                  {"timezone", "ZONE",
+                   "Of times with no offset; by default the site's, or Moscow time if the command "
+                   "needs no site"},
                   {"interval", "MINUTES", "The interval, in place of the smallest step"},
                   {"times", "start|end", "Which end of its interval a time marks"},
                   {"dates", "dmy|mdy", "How to read 01/02/2026"},
