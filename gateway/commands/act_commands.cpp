@@ -6,7 +6,8 @@
 namespace metergate::commands {
 namespace {
 
-Json act_outcome(Ledger& ledger, const service::PointState& point, std::int64_t id, const char* done) {
+Json act_outcome(Ledger& ledger, const service::PointState& point, std::int64_t id,
+                 const char* done) {
   const std::size_t revised = service::publish_meter(ledger, point.settings->meter);
   return {{"id", id},
           {"hours_revised", revised},
@@ -35,8 +36,8 @@ Json add_act(Call& call) {
 Json withdraw_act(Call& call) {
   const std::int64_t id = *call.integer("id", 1, INT64_MAX);
   return call.change([&](Ledger& ledger) {
-    return act_outcome(ledger, service::withdraw_act(ledger, id, call.signature(ledger.now.time)), id,
-                       "withdrawn");
+    return act_outcome(ledger, service::withdraw_act(ledger, id, call.signature(ledger.now.time)),
+                       id, "withdrawn");
   });
 }
 
@@ -68,19 +69,31 @@ Json list_acts(Call& call) {
 
 std::vector<Command> act_commands() {
   return {
-      {"act add", "Enter an act", Role::kTechnician, add_act,
-       with_signature({point_option().required(),
-                       Option{"kind", "KIND", "One of " + join(metering::kActKindNames.all())}.required(),
-                       Option{"at", "TIME", "When it takes effect"}.required(),
-                       {"until", "TIME", "When it ends; by default it does not"},
-                       {"reading", "KWH", "Active import then, as the meter shows it"},
-                       {"last-check", "TIME", "The check before (unmetered, meter-unfit)"},
-                       {"check-due", "TIME", "When a missed check fell due (unmetered)"},
-                       {"replaces", "ID", "Withdraw that act in the same step"}}),
+      {"act add",
+       "Enter an act",
+       Role::kTechnician,
+       add_act,
+       with_signature(
+           {point_option().required(),
+            Option{"kind", "KIND", "One of " + join(metering::kActKindNames.all())}.required(),
+            Option{"at", "TIME", "When it takes effect"}.required(),
+            {"until", "TIME", "When it ends; by default it does not"},
+            {"reading", "KWH", "Active import then, as the meter shows it"},
+            {"last-check", "TIME", "The check before (unmetered, meter-unfit)"},
+            {"check-due", "TIME", "When a missed check fell due (unmetered)"},
+            {"replaces", "ID", "Withdraw that act in the same step"}}),
        {"--point shop --kind meter-fault --at 2026-03-02T10:00 --document 17/26",
         "--point shop --kind control-reading --at 2026-04-01 --reading 15230.4"}},
-      {"act list", "List acts, withdrawn ones too", Role::kViewer, list_acts, {point_option()}, {"--point shop"}},
-      {"act withdraw", "Withdraw an act; it stays on record", Role::kTechnician, withdraw_act,
+      {"act list",
+       "List acts, withdrawn ones too",
+       Role::kViewer,
+       list_acts,
+       {point_option()},
+       {"--point shop"}},
+      {"act withdraw",
+       "Withdraw an act; it stays on record",
+       Role::kTechnician,
+       withdraw_act,
        with_signature({Option{"id", "ID", "The act's number in the list"}.required().positional()}),
        {"3 --note \"wrong point\""}},
   };

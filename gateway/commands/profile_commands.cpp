@@ -44,7 +44,9 @@ Json profile(Call& call) {
       hours = ledger.store.hours.current(point.id, Channel::kActiveImport, page);
       for (auto& hour : hours) hour = {channel, 0, {hour.value.start}};
     }
-    Json result{{"point", point.settings->name}, {"channel", kChannelNames(channel)}, {"hours", Json::array()}};
+    Json result{{"point", point.settings->name},
+                {"channel", kChannelNames(channel)},
+                {"hours", Json::array()}};
     for (const auto& hour : hours) result["hours"].push_back(hour_json(hour, ledger.zone()));
     if (page.to < all.to) result["next"] = {{"from", ledger.zone().format(page.to)}};
     return result;
@@ -65,7 +67,8 @@ Json explain(Call& call) {
     const Channel channel = call.channel();
     service::Derivation derivation(ledger, point, channel);
     if (!derivation.exists()) {
-      throw Failure("no meter of point \"{}\" measures {}", point.settings->name, kChannelNames(channel));
+      throw Failure("no meter of point \"{}\" measures {}", point.settings->name,
+                    kChannelNames(channel));
     }
     const auto history = ledger.store.hours.history(point.id, channel, hour);
     if (history.empty() || !point.settings->terms.published.contains(hour)) {
@@ -99,7 +102,8 @@ Json gaps(Call& call) {
     for (auto& [name, point] : ledger.points) {
       if (call.text("point").value_or(name) != name) continue;
       service::publish(ledger, point);
-      for (const service::Gap& gap : service::gaps_of(ledger, point, call.hours(), call.channel())) {
+      for (const service::Gap& gap :
+           service::gaps_of(ledger, point, call.hours(), call.channel())) {
         Json one{{"point", name},
                  {"from", ledger.zone().format(gap.hours.from)},
                  {"to", ledger.zone().format(gap.hours.to)},
@@ -107,8 +111,10 @@ Json gaps(Call& call) {
                  {"kwh", gap.methods.empty() ? Json() : Json(format_kwh(gap.filled))},
                  {"qualities", Json::array()},
                  {"methods", Json::array()}};
-        for (const auto quality : gap.qualities) one["qualities"].push_back(metering::kQualityNames(quality));
-        for (const auto method : gap.methods) one["methods"].push_back(metering::kMethodNames(method));
+        for (const auto quality : gap.qualities)
+          one["qualities"].push_back(metering::kQualityNames(quality));
+        for (const auto method : gap.methods)
+          one["methods"].push_back(metering::kMethodNames(method));
         list.push_back(std::move(one));
       }
     }
@@ -121,8 +127,9 @@ Json resend(Call& call) {
     const service::PointState& point = published_point(call, ledger);
     const HourRange hours = call.hours().within(ledger.store.hours.extent(point.id));
     ledger.store.queue.add_hours(point.id, hours);
-    return Json{{"message", fmt::format("{} hours of {} are queued.", hours.size(), point.settings->name)},
-                {"hours", hours.size()}};
+    return Json{
+        {"message", fmt::format("{} hours of {} are queued.", hours.size(), point.settings->name)},
+        {"hours", hours.size()}};
   });
 }
 
@@ -131,16 +138,28 @@ Json resend(Call& call) {
 std::vector<Command> profile_commands() {
   const Option point = point_option().required();
   return {
-      {"profile", "Show a point's hours", Role::kViewer, profile,
+      {"profile",
+       "Show a point's hours",
+       Role::kViewer,
+       profile,
        {point, from_option().required(), to_option().required(), channel_option()},
        {"--point shop --from 2026-03-01 --to 2026-04-01 --format csv"}},
-      {"explain", "Tell why an hour has its value", Role::kViewer, explain,
+      {"explain",
+       "Tell why an hour has its value",
+       Role::kViewer,
+       explain,
        {point, Option{"at", "TIME", "Any time within the hour"}.required(), channel_option()},
        {"--point shop --at 2026-03-02T10:00"}},
-      {"gaps", "List the runs of hours that were not measured", Role::kViewer, gaps,
+      {"gaps",
+       "List the runs of hours that were not measured",
+       Role::kViewer,
+       gaps,
        {point_option(), from_option(), to_option(), channel_option()},
        {"", "--point shop --from 2026-03-01"}},
-      {"resend", "Send a point's hours to the centre again", Role::kTechnician, resend,
+      {"resend",
+       "Send a point's hours to the centre again",
+       Role::kTechnician,
+       resend,
        {point, from_option().required(), to_option().required()},
        {"--point shop --from 2026-03-01 --to 2026-04-01"}},
   };

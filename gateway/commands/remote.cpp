@@ -36,7 +36,8 @@ Request request_of(const uplink::RemoteCommand& order, const RemoteKind& kind) {
 
 store::RemoteAnswer attempt(service::Gateway& gateway, const uplink::RemoteCommand& order,
                             const RemoteKind* kind, const std::stop_token& stop) {
-  if (kind == nullptr) return {false, fmt::format("this gateway has no command \"{}\"", order.name)};
+  if (kind == nullptr)
+    return {false, fmt::format("this gateway has no command \"{}\"", order.name)};
   try {
     const Json result = execute(&gateway, request_of(order, *kind), [&](const Json&) {
                           return !stop.stop_requested();
@@ -61,12 +62,15 @@ uplink::CommandOutcome outcome_of(const store::RemoteAnswer& answer) {
 
 uplink::CommandOutcome run_remote(service::Gateway& gateway, const uplink::RemoteCommand& order,
                                   const std::stop_token& stop) {
-  const auto settled = gateway.transact([&](Ledger& ledger) -> std::optional<uplink::CommandOutcome> {
-    if (const auto answer = ledger.store.journal.answer_to(order.id)) return outcome_of(*answer);
-    if (!ledger.now.trusted) return {{State::kTryLater, "the gateway's clock is not trusted"}};
-    if (ledger.now.time >= order.expires) return {{State::kExpired, "it expired before it arrived"}};
-    return std::nullopt;
-  });
+  const auto settled =
+      gateway.transact([&](Ledger& ledger) -> std::optional<uplink::CommandOutcome> {
+        if (const auto answer = ledger.store.journal.answer_to(order.id))
+          return outcome_of(*answer);
+        if (!ledger.now.trusted) return {{State::kTryLater, "the gateway's clock is not trusted"}};
+        if (ledger.now.time >= order.expires)
+          return {{State::kExpired, "it expired before it arrived"}};
+        return std::nullopt;
+      });
   if (settled) return *settled;
 
   const auto* found = std::ranges::find(kRemoteKinds, order.name, &RemoteKind::name);

@@ -43,10 +43,12 @@ std::string new_name(const TomlSection& section, std::string_view what,
   if (name.empty() || name.size() > kMostBytes || trim(name) != name ||
       std::ranges::any_of(name, is_control)) {
     section.fail("name", fmt::format("a name has 1 to {} bytes, no control characters and no "
-                                     "spaces at its ends", kMostBytes));
+                                     "spaces at its ends",
+                                     kMostBytes));
   }
   if (find_named(earlier, name) != nullptr) {
-    section.fail("name", fmt::format("there is already a {} \"{}\"; rename one of them", what, name));
+    section.fail("name",
+                 fmt::format("there is already a {} \"{}\"; rename one of them", what, name));
   }
   return name;
 }

@@ -16,8 +16,9 @@ void check_act(const Act& act, const config::Meter& meter) {
   if (!act.reading) throw InputError("a control-reading act needs --reading");
   if (act.until) throw InputError("a control-reading act has no --until");
   if (act.at != hour_of(act.at) && !meter.integral) {
-    throw InputError("a control reading replaces the register at an hour boundary, so --at must be "
-                     "on the hour");
+    throw InputError(
+        "a control reading replaces the register at an hour boundary, so --at must be "
+        "on the hour");
   }
 }
 
@@ -31,9 +32,10 @@ void apply_acts(Ledger& ledger, const MeterState& meter, const std::string& caus
       if (!act.reading) continue;
       // The act's own hour is set aside, so its reading closes the hours before that one [A 3.2].
       const bool control = act.kind == ActKind::kControlReading;
-      readings.put(store::RegisterRow{control ? act.at : hour_of(act.at),
-                                      control ? metering::Source::kOverride : metering::Source::kAct,
-                                      {{act.reading}}});
+      readings.put(
+          store::RegisterRow{control ? act.at : hour_of(act.at),
+                             control ? metering::Source::kOverride : metering::Source::kAct,
+                             {{act.reading}}});
     }
   }
   review_entered_registers(ledger, meter, cause);
@@ -65,7 +67,8 @@ const PointState& withdraw_act(Ledger& ledger, std::int64_t id, const store::Sig
       if (act.content.id != id) continue;
       if (act.withdrawn) throw InputError("act {} is already withdrawn", id);
       ledger.store.documents.withdraw_act(id, signature);
-      apply_acts(ledger, ledger.meter(point.settings->meter), fmt::format("the withdrawal of act {}", id));
+      apply_acts(ledger, ledger.meter(point.settings->meter),
+                 fmt::format("the withdrawal of act {}", id));
       ledger.alerts.note(ledger.now.time, Severity::kInfo, "act-withdrawn", name,
                          fmt::format("act {}, by {}", id, signature.author));
       return point;

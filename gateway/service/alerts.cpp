@@ -16,7 +16,8 @@ void log_event(const metering::Event& event) {
 
 void Alerts::reread() {
   open_.clear();
-  for (const auto& event : events_.list({.only_open = true})) open_.emplace(event.subject, event.kind);
+  for (const auto& event : events_.list({.only_open = true}))
+    open_.emplace(event.subject, event.kind);
 }
 
 void Alerts::raise(Instant time, Severity severity, const std::string& kind,

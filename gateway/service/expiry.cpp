@@ -13,8 +13,7 @@ constexpr const char* kTransformers = "transformer-verification";
 constexpr std::array kParts{
     Part{"verification", "the meter's verification", &config::Meter::verification},
     Part{"service-life", "the meter's service life", &config::Meter::service_life},
-    Part{kTransformers, "the transformers' verification",
-         &config::Meter::transformer_verification},
+    Part{kTransformers, "the transformers' verification", &config::Meter::transformer_verification},
 };
 
 // A lapse that has happened outlives the date that caused it. A new date ends it: now, or on the

@@ -29,10 +29,11 @@ class Importer {
     import_totals();
     import_zones();
     if (conflicts_ > 0 && !import_.replace) {
-      throw InputError("{}{}. Nothing was imported; add --replace to put the file in place of the "
-                       "stored data",
-                       first_conflict_,
-                       conflicts_ > 1 ? fmt::format(", and {} more values conflict", conflicts_ - 1) : "");
+      throw InputError(
+          "{}{}. Nothing was imported; add --replace to put the file in place of the "
+          "stored data",
+          first_conflict_,
+          conflicts_ > 1 ? fmt::format(", and {} more values conflict", conflicts_ - 1) : "");
     }
     if (first_changed_ != kEndOfTime) {
       ledger_.touch(meter_, first_changed_, cause_);
@@ -48,8 +49,9 @@ class Importer {
  private:
   void conflict(int line, Instant time, const std::string& in_file, const std::string& stored) {
     if (conflicts_++ > 0) return;
-    first_conflict_ = fmt::format("{}:{}: the file gives {} for {}, which conflicts with the stored {}",
-                                  import_.name, line, in_file, ledger_.zone().format(time), stored);
+    first_conflict_ =
+        fmt::format("{}:{}: the file gives {} for {}, which conflicts with the stored {}",
+                    import_.name, line, in_file, ledger_.zone().format(time), stored);
   }
 
   void count(Instant time, bool replaces) {
@@ -74,7 +76,8 @@ class Importer {
       }
       for (const auto end = end_of(next, hour_of(all[next].start) + 24h * 31); next < end;) {
         const auto hour_end = end_of(next, hour_of(all[next].start) + 1h);
-        import_hour(std::span(all).subspan(next, hour_end - next), file_.interval_lines[next], stored);
+        import_hour(std::span(all).subspan(next, hour_end - next), file_.interval_lines[next],
+                    stored);
         next = hour_end;
       }
     }
@@ -86,7 +89,8 @@ class Importer {
     const auto rows = stored.empty() ? std::vector<store::IntervalRow>()
                                      : before_.interval_rows({hour, hour + 1h});
     bool conflicts = false;
-    for (auto& series : stored) conflicts = conflicts_in(intervals, line, rows, series) || conflicts;
+    for (auto& series : stored)
+      conflicts = conflicts_in(intervals, line, rows, series) || conflicts;
     if (conflicts) retire_overrides(rows, intervals.front());
     for (const Interval& interval : intervals) {
       if (!conflicts && is_stored(interval, rows)) {
@@ -123,15 +127,16 @@ class Importer {
     for (const Interval& interval : intervals) {
       const auto& energy = interval.energy[channel];
       if (!energy) continue;
-      slots.push_back({interval.start, interval.length, *energy, Source::kFile, 0, interval.primary});
+      slots.push_back(
+          {interval.start, interval.length, *energy, Source::kFile, 0, interval.primary});
       std::optional<MicroWh> counted;  // the rows are in rising order of authority
       for (const store::IntervalRow& row : rows) {
         if (!same_slot(row.interval, interval) || row.rejected[channel]) continue;
         if (row.interval.energy[channel]) counted = row.interval.energy[channel];
       }
       if (!counted || counted == energy) continue;
-      conflict(file_.interval_lines[std::size_t(&interval - file_.intervals.data())], interval.start,
-               format_shown_kwh(*energy), format_shown_kwh(*counted));
+      conflict(file_.interval_lines[std::size_t(&interval - file_.intervals.data())],
+               interval.start, format_shown_kwh(*energy), format_shown_kwh(*counted));
       return true;
     }
     const auto whole = metering::covering_slots(hour, slots);
@@ -150,7 +155,8 @@ class Importer {
           (row.interval.length == like.length && row.interval.primary == like.primary)) {
         continue;
       }
-      for (const Channel channel : kChannels) row.rejected[channel] |= like.energy[channel].has_value();
+      for (const Channel channel : kChannels)
+        row.rejected[channel] |= like.energy[channel].has_value();
       readings_.put(row);
     }
   }
@@ -184,7 +190,8 @@ class Importer {
   void import_totals() {
     for (std::size_t i = 0; i < file_.registers.size(); ++i) {
       const metering::RegisterReading& reading = file_.registers[i];
-      if (reading.zone.empty() && compare(reading, file_.register_lines[i], stored_total(reading.time))) {
+      if (reading.zone.empty() &&
+          compare(reading, file_.register_lines[i], stored_total(reading.time))) {
         readings_.put(store::RegisterRow{reading.time, Source::kFile, reading.energy});
       }
     }
@@ -222,7 +229,8 @@ class Importer {
       MicroWh total = 0;
       for (const auto& zone : known[time]) {
         if (__builtin_add_overflow(total, zone.second, &total)) {
-          throw InputError("{}: the zones at {} add up to too much", import_.name, ledger_.zone().format(time));
+          throw InputError("{}: the zones at {} add up to too much", import_.name,
+                           ledger_.zone().format(time));
         }
       }
       readings_.put(store::RegisterRow{time, Source::kFile, {{total}}});
@@ -233,7 +241,8 @@ class Importer {
     if (ledger_.tables.zones_with(zones) != nullptr) return;
     std::vector<std::string> known;
     known.reserve(ledger_.tables.day_zones.size());
-    for (const metering::DayZones& one : ledger_.tables.day_zones) known.push_back(join(one.names()));
+    for (const metering::DayZones& one : ledger_.tables.day_zones)
+      known.push_back(join(one.names()));
     throw InputError("{}:{}: the meter's zones would be {}, which do not divide the day; use {}",
                      import_.name, line, join(zones), join(known, "; or "));
   }
@@ -244,19 +253,23 @@ class Importer {
     if (!file_.registers.empty()) end = std::max(end, file_.registers.back().time);
     ledger_.store.meters.extend_files_end(meter_.id, end);
     if (ledger_.now.trusted && end > hour_from(ledger_.now.time)) {
-      result_.notes.push_back(fmt::format("The data runs to {}, which is in the future. Each hour is "
-                                          "published once it has ended.", ledger_.zone().format(end)));
+      result_.notes.push_back(
+          fmt::format("The data runs to {}, which is in the future. Each hour is "
+                      "published once it has ended.",
+                      ledger_.zone().format(end)));
     }
     const auto off_the_hour = std::ranges::count_if(
         file_.registers, [](const auto& reading) { return reading.time != hour_of(reading.time); });
     if (off_the_hour > 0 && !meter_.settings->integral) {
-      result_.notes.push_back(fmt::format("{} readings are not on the hour. They are kept, but a gap "
-                                          "is reconciled only between hour boundaries.", off_the_hour));
+      result_.notes.push_back(
+          fmt::format("{} readings are not on the hour. They are kept, but a gap "
+                      "is reconciled only between hour boundaries.",
+                      off_the_hour));
     }
     const auto& serial = meter_.settings->serial ? meter_.settings->serial : before_.meter().serial;
     if (serial && !file_.serial.empty() && file_.serial != *serial) {
-      result_.notes.push_back(fmt::format("The file names serial number {}, but this meter's is {}.",
-                                          file_.serial, *serial));
+      result_.notes.push_back(fmt::format(
+          "The file names serial number {}, but this meter's is {}.", file_.serial, *serial));
     }
     if (!ledger_.now.trusted) {
       result_.notes.emplace_back("The clock is not trusted, so no hour after the data is filled.");

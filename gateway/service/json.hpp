@@ -17,7 +17,9 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
-inline Json kwh_json(std::optional<Wh> energy) { return energy ? Json(format_kwh(*energy)) : Json(); }
+inline Json kwh_json(std::optional<Wh> energy) {
+  return energy ? Json(format_kwh(*energy)) : Json();
+}
 
 inline Json shown_json(std::optional<MicroWh> shown) {
   return shown ? Json(format_shown_kwh(*shown)) : Json();
@@ -34,8 +36,8 @@ inline std::string json_text(const Json& value, int indent = -1) {
 
 // "active_import_kwh"
 inline const char* energy_key(Channel channel) {
-  constexpr PerChannel<const char*> kKeys{{"active_import_kwh", "active_export_kwh",
-                                           "reactive_import_kvarh", "reactive_export_kvarh"}};
+  constexpr PerChannel<const char*> kKeys{
+      {"active_import_kwh", "active_export_kwh", "reactive_import_kvarh", "reactive_export_kvarh"}};
   return kKeys[channel];
 }
 

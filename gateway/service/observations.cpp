@@ -58,7 +58,8 @@ class Taker {
   // The boundaries are not known yet, so enough polls are kept to interpolate any of them.
   void keep_undated(MeterState& meter, const acquisition::Poll& poll) {
     const auto uptime = poll.time.uptime;
-    if (meter.undated_kept && uptime - *meter.undated_kept < ledger_.site->gateway.interpolation / 3) {
+    if (meter.undated_kept &&
+        uptime - *meter.undated_kept < ledger_.site->gateway.interpolation / 3) {
       return;
     }
     meter.undated_kept = uptime;
@@ -93,12 +94,15 @@ class Taker {
     }
     for (const metering::RegisterReading& reading : data.readings) {
       if (reading.time <= installed) continue;
-      readings.put(store::RegisterRow{.time = reading.time, .source = Source::kStoredProfile,
-                                      .shown = reading.energy, .marks = reading.marks});
+      readings.put(store::RegisterRow{.time = reading.time,
+                                      .source = Source::kStoredProfile,
+                                      .shown = reading.energy,
+                                      .marks = reading.marks});
       first = std::min(first, reading.time);
     }
     if (!data.readings.empty()) {
-      review_stored_registers(ledger_, meter, data.readings.front().time, data.readings.back().time);
+      review_stored_registers(ledger_, meter, data.readings.front().time,
+                              data.readings.back().time);
     }
     if (first != kEndOfTime) ledger_.touch(meter, first, cause);
     touch_new_channels(ledger_, meter, before, readings.meter());

@@ -77,10 +77,11 @@ void restart_register(Ledger& ledger, MeterState& meter, Channel channel, meteri
   }
   readings.add_break(Source::kPoll, channel, gap);
   ledger.touch(meter, gap.last_before);
-  ledger.alerts.note(row.time, Severity::kWarning, "register-restarted", meter.name(),
-                     fmt::format("the {} register has kept counting from its new value, now {}. "
-                                 "That is the new baseline; no difference is taken across the change",
-                                 kChannelNames(channel), format_shown_kwh(*row.shown[channel])));
+  ledger.alerts.note(
+      row.time, Severity::kWarning, "register-restarted", meter.name(),
+      fmt::format("the {} register has kept counting from its new value, now {}. "
+                  "That is the new baseline; no difference is taken across the change",
+                  kChannelNames(channel), format_shown_kwh(*row.shown[channel])));
 }
 
 void report_verdicts(Ledger& ledger, const MeterState& meter, const RegisterRow& row) {
@@ -96,8 +97,9 @@ void report_verdicts(Ledger& ledger, const MeterState& meter, const RegisterRow&
       Condition{Verdict::kJumped, "register-jump", Severity::kFault,
                 "further above the last trusted {} than the meter could pass in the time. The "
                 "reading is rejected and the baseline kept"},
-      Condition{Verdict::kHeld, "register-step-back", Severity::kInfo,
-                "a little below {}, as after a restart. Counting resumes when it passes that value"},
+      Condition{
+          Verdict::kHeld, "register-step-back", Severity::kInfo,
+          "a little below {}, as after a restart. Counting resumes when it passes that value"},
   };
   for (const Condition& condition : kConditions) {
     const auto* channel = std::ranges::find(kChannels, condition.verdict,

@@ -29,14 +29,16 @@ Now Timekeeper::look(const config::Site& site, store::Store& store) {
   doubt_.clear();
   // Once synchronised, the clock stays good enough through an outage of the time server.
   if (by_ntp && !synchronised_ && store.fact<std::string>(kSynchronisedBootFact) != boot_) {
-    doubt_ = "the kernel does not call the clock synchronised; check the time service, or set "
-             "clock = \"system\" if the clock is kept right in another way";
+    doubt_ =
+        "the kernel does not call the clock synchronised; check the time service, or set "
+        "clock = \"system\" if the clock is kept right in another way";
   } else if (now.time < kEarliestCredible || now.time >= kEndOfTime) {
     doubt_ = fmt::format("the clock shows {}; set it", site.gateway.zone.format(now.time));
   } else if (const auto lead = lead_of_readings(store, now.time); lead > kMostBehind) {
-    doubt_ = fmt::format("the clock is behind the latest reading, of {}; set it, or if it is right "
-                         "now run `metergate clock accept`",
-                         site.gateway.zone.format(now.time + lead));
+    doubt_ = fmt::format(
+        "the clock is behind the latest reading, of {}; set it, or if it is right "
+        "now run `metergate clock accept`",
+        site.gateway.zone.format(now.time + lead));
   }
   now.trusted = doubt_.empty();
   return now;

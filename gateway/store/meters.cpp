@@ -43,7 +43,8 @@ void Meters::extend_files_end(MeterId meter, Instant end) {
 }
 
 void Meters::set_serial(MeterId meter, const std::string& serial, metering::Break swapped) {
-  database_.run("UPDATE meters SET serial = ?, swapped_after = ?, swapped_by = ? WHERE id = ?", serial, swapped.last_before, swapped.first_after, meter);
+  database_.run("UPDATE meters SET serial = ?, swapped_after = ?, swapped_by = ? WHERE id = ?",
+                serial, swapped.last_before, swapped.first_after, meter);
 }
 
 std::optional<std::string> Meters::latest_poll(MeterId meter) const {
