@@ -16,7 +16,7 @@ struct SimulatedDisk::Handle : sqlite3_file {
   OpenFile* state;
 
   static Handle& of(sqlite3_file* file) { return *static_cast<Handle*>(file); }
-  sqlite3_file* real() { return static_cast<sqlite3_file*>(static_cast<void*>(this + 1)); }
+  sqlite3_file* real() { return reinterpret_cast<sqlite3_file*>(this + 1); }
 
   template <auto Method, class... Arguments>
   static auto pass(sqlite3_file* file, Arguments... arguments) {
