@@ -15,7 +15,7 @@ make_base() { # PACKAGE
   enable_emulation
   needed=$(dpkg-deb --field "$1" Depends | sed 's/ ([^)]*)//g; s/ //g')
   packages=$(packages_of firmware/packages.txt "$board_dir/packages.txt"),$needed
-  recipe=$(date +%F && echo "$packages" && cat firmware/dpkg.cfg)
+  recipe=$(date +%F && echo "$packages" && cat firmware/dpkg.cfg firmware/steps/base.sh)
   [[ $(cat "$out/base.recipe" 2>/dev/null) != "$recipe" ]] || return 0
 
   echo "Installing Debian 12 for $architecture"

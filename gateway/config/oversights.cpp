@@ -23,7 +23,8 @@ Remarks remarks_on(const link::BusSettings& bus, const Site& site, Instant /*now
   }
   if (bus.device.starts_with("/dev/ttyUSB") || bus.device.starts_with("/dev/ttyACM")) {
     remarks.emplace_back(
-        "a USB port's number can change at a restart; use its name in /dev/serial/by-id");
+        "a USB port's number can change at a restart; use its name in /dev/metergate or "
+        "/dev/serial/by-id");
   }
   return remarks;
 }

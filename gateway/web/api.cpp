@@ -35,7 +35,8 @@ std::string to_base64(std::string_view bytes) {
 }
 
 bool names_serial_port(const std::string& path) {
-  return (path.starts_with("/dev/tty") || path.starts_with("/dev/serial/")) &&
+  return (path.starts_with("/dev/tty") || path.starts_with("/dev/serial/") ||
+          path.starts_with("/dev/metergate/")) &&
          path.find("..") == std::string::npos;
 }
 
@@ -61,7 +62,8 @@ commands::Request request_in(const Json& order, const Login& login) {
     request.arguments[entry.key()] = text_in(arguments, entry.key().c_str());
   }
   if (request.arguments.contains("device") && !names_serial_port(request.arguments["device"])) {
-    throw Refusal(400, "from the web console a port is /dev/tty... or /dev/serial/...");
+    throw Refusal(
+        400, "from the web console a port is /dev/tty..., /dev/metergate/... or /dev/serial/...");
   }
   return request;
 }

@@ -66,6 +66,7 @@ def test_only_the_pages_and_the_listed_commands_are_served(fitter):
         assert fitter.run(command).status == 404, command
     for device in ("state/metergate.db", "/dev/tty/../null"):
         assert fitter.run("bus add", {"name": "b", "device": device}).status == 400
+    assert fitter.run("bus add", {"name": "b", "device": "/dev/metergate/none"}).status == 200
 
 
 def test_a_viewer_reads_and_a_technician_changes(site, fitter):

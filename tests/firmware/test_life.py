@@ -173,10 +173,11 @@ def test_it_fits_its_memory(site, board):
     assert int(memory["MemTotal"]) <= 128 * 1024
     assert "oom_kill 0" in board.run("grep oom_kill /proc/vmstat")
     ready = int(board.unit("metergated", "ActiveEnterTimestampMonotonic")) / 1e6
-    resident = int(board.run("ps -o rss= -C metergated")) / 1024
+    daemon = board.run(f"cat /proc/{board.unit('metergated', 'MainPID')}/status")
+    resident = int(re.search(r"VmHWM:\s+(\d+)", daemon)[1]) / 1024
     site.figures.update({
         "the kernel's start to the daemon's readiness": f"{ready:.0f} s",
-        "the daemon's resident memory": f"{resident:.1f} MiB",
+        "the daemon's peak resident memory": f"{resident:.1f} MiB",
         "memory available": f"{int(memory['MemAvailable']) / 1024:.0f} MiB",
         "a slot's content": board.run("df --output=used -BM / | tail -1").strip() + "iB",
         "an update": f"{(BUILT / 'update.raucb').stat().st_size / 2**20:.0f} MiB",
