@@ -47,13 +47,14 @@ Result<Bytes> Line::exchange(const Peer& peer, Request request) {
   if (peer.name.empty()) own.responsive = false;
   for (int tries = 1;; ++tries) {
     auto reply = attempt(peer, request);
+    stopped_ = reply.failed_by(Cause::kStopped);
     if (reply) {
       note_reply(peer);
       busy_ += clock_.now() - began;
       return reply;
     }
     const Cause cause = count(peer, reply.fault()).cause;
-    const bool hopeless = cause == Cause::kStopped || cause == Cause::kEcho ||
+    const bool hopeless = stopped_ || cause == Cause::kEcho ||
                           (cause == Cause::kTimeout && !own.responsive) ||
                           (cause == Cause::kPort && connection_.retry_at() != kNever);
     if (hopeless || request.once || tries == kTries) {

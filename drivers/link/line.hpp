@@ -47,6 +47,7 @@ class Line {
   Counters counters(int address) const;
   std::uint64_t discarded_bytes() const { return discarded_bytes_; }
   Duration busy() const { return busy_; }
+  bool stopped() const { return stopped_; }  // a stop cut the latest exchange short
 
  private:
   // A request whose reply has not come, and may yet.
@@ -94,6 +95,7 @@ class Line {
   Bytes strays_;    // discarded bytes, in which a late reply may be completed
   Bytes trailing_;  // what came behind the last reply
   bool just_connected_ = false;
+  bool stopped_ = false;
   std::uint16_t transaction_;
   Uptime last_byte_{};
   Uptime quiet_until_{};

@@ -87,6 +87,8 @@ void PolledMeter::finish_poll() {
     details = driver_->read_details();
   }
   Poll poll = *std::exchange(poll_, std::nullopt);
+  // Half a poll would stay on show in place of a whole one. An hour's boundary is worth that.
+  if (line_.stopped() && !poll.at_boundary) return;
   poll.instantaneous = details.instantaneous;
   poll.tariffs = std::move(details.tariffs);
   if (serial_holds_) poll.serial = serial_;

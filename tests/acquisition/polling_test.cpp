@@ -258,5 +258,19 @@ TEST(Polling, ADeadMeterGetsOneShortProbeAMinute) {
               testing::AllOf(testing::SizeIs(10), testing::Each("01 04 00 48 00 02 F1 DD")));
 }
 
+TEST(Stopping, DropsAHalfReadPollUnlessItMarksAnHour) {
+  for (const bool at_boundary : {false, true}) {
+    Rig rig(at(at_boundary ? "2026-03-02T10:59" : "2026-03-02T10:20"));
+    rig.add("m", {.model = Model::kMercury234, .address = 17});
+    rig.run_for(30s);
+    rig.port.tamper = [&](link::ByteView request, sim::Reply&) {
+      if (request[1] == 0x08) rig.port.stopping = true;  // the first request after the energy
+    };
+    for (int step = 0; step < 1000 && !rig.port.stopping; ++step) rig.run_for(100ms);
+    ASSERT_TRUE(rig.port.stopping);
+    EXPECT_EQ(rig.all<Poll>().size(), at_boundary ? 2U : 1U);
+  }
+}
+
 }  // namespace
 }  // namespace metergate::acquisition

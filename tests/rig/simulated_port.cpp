@@ -31,6 +31,7 @@ bool SimulatedPort::write(link::ByteView bytes) {
 }
 
 link::Arrival SimulatedPort::read(link::Bytes& into, link::Uptime deadline) {
+  if (stopping) return link::Arrival::kStopped;
   if (!open_ || bus_.vanished(clock_.true_time())) return link::Arrival::kLost;
   if (on_the_way_.empty() || on_the_way_.begin()->first > std::max(deadline, clock_.now())) {
     if (deadline > clock_.now()) clock_.advance_to(deadline);

@@ -45,6 +45,7 @@ class SimulatedPort final : public link::Port {
 
   // Sees every request, and may change the reply.
   std::function<void(link::ByteView request, sim::Reply& reply)> tamper;
+  bool stopping = false;  // every wait ends at once, as when the daemon stops
 
  private:
   sim::Bus& bus_;
