@@ -1,12 +1,12 @@
 # shellcheck shell=bash
 # What the scripts that make Debian 12 roots share.
 
-# Sets `triplet` and `emulator` for a Debian architecture.
+# Sets `emulator` for a Debian architecture.
 choose_architecture() {
   # shellcheck disable=SC2034 # for the scripts that source this
   case $1 in
-    armhf) triplet=arm-linux-gnueabihf emulator=qemu-arm-static ;;
-    arm64) triplet=aarch64-linux-gnu emulator=qemu-aarch64-static ;;
+    armhf) emulator=qemu-arm-static ;;
+    arm64) emulator=qemu-aarch64-static ;;
     *) echo "\"$1\" is not armhf or arm64" >&2 && exit 2 ;;
   esac
 }

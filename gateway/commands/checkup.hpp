@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <ctime>
 #include <map>
 #include <optional>
 #include <string>
@@ -35,8 +34,6 @@ struct Survey {
   Instant now;
   bool running = false;
   std::string clock_doubt;
-  Instant clock_ends = sizeof(std::time_t) > 4 ? Instant(kEndOfTime)
-                                               : Instant(std::chrono::seconds(INT32_MAX));
   metering::Tables tables;
   std::vector<metering::Event> open_events;
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <ctime>
 
 #include "gateway/base/files.hpp"
 #include "gateway/commands/checkup.hpp"
@@ -18,11 +19,13 @@ Check check_daemon(const config::Site& site, const Survey& facts) {
 }
 
 Check check_own_clock(const config::Site& site, const Survey& facts) {
-  if (facts.clock_doubt.empty() && facts.clock_ends - facts.now < std::chrono::days(2 * 365)) {
+  constexpr Instant kClockEnds =
+      sizeof(std::time_t) > 4 ? Instant(kEndOfTime) : Instant(std::chrono::seconds(INT32_MAX));
+  if (facts.clock_doubt.empty() && kClockEnds - facts.now < std::chrono::days(2 * 365)) {
     return {"clock",
             site.gateway.id,
             Verdict::kWarning,
-            "this system cannot tell a time after " + site.gateway.zone.format(facts.clock_ends),
+            "this system cannot tell a time after " + site.gateway.zone.format(kClockEnds),
             "It counts seconds in 32 bits. From then on no hour is published.",
             "Move the gateway and its state folder to a system with 64-bit time."};
   }

@@ -6,9 +6,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstddef>
 #include <cstdlib>
+
+#include "gateway/base/exact.hpp"
 
 namespace metergate::daemon {
 namespace {
@@ -18,12 +19,6 @@ std::string_view variable(const char* name) {
   return value != nullptr ? value : "";
 }
 
-std::int64_t number_in(std::string_view text) {
-  std::int64_t number = 0;
-  std::from_chars(text.data(), text.data() + text.size(), number);
-  return number;
-}
-
 }  // namespace
 
 Supervisor::Supervisor() : address_(variable("NOTIFY_SOCKET")) {
@@ -31,8 +26,8 @@ Supervisor::Supervisor() : address_(variable("NOTIFY_SOCKET")) {
   if (address_.front() == '@') address_.front() = '\0';
   socket_.reset(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   const std::string_view watched = variable("WATCHDOG_PID");
-  if (watched.empty() || number_in(watched) == ::getpid()) {
-    watchdog_ = std::chrono::microseconds(number_in(variable("WATCHDOG_USEC")));
+  if (watched.empty() || parse_decimal(watched, 0) == ::getpid()) {
+    watchdog_ = std::chrono::microseconds(parse_decimal(variable("WATCHDOG_USEC"), 0).value_or(0));
   }
 }
 
